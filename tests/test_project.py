@@ -15,12 +15,14 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     *("errors", "limits", "progress", "physics", "models", "case", "reference", "inspections"),
     *("updating", "criticism", "reliability", "maintenance", "study", "results", "analyses"),
-    *("assessment", "designing", "planning", "report", "examples", "cli", "__main__", "__init__"),
+    *("assessment", "designing", "planning", "simulating", "ranking", "calibrating", "pooling"),
+    *("portfolio", "report", "examples", "cli", "__main__", "__init__"),
 ]
 # `check` asks each analysis to validate, and each kind of result has methods that write it.
 UPWARDS = {
     ("study", "analyses"),
-    *((own, "report") for own in ("results", "designing", "planning")),
+    *((own, "report") for own in ("results", "designing", "planning", "simulating")),
+    *((own, "report") for own in ("ranking", "calibrating", "pooling", "portfolio")),
 }
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -5,7 +5,18 @@ from __future__ import annotations
 import sys
 import warnings
 
-from rcbayes.cli import assessing, designing, library, planning, starting  # noqa: F401  (they add their commands)
+from rcbayes.cli import (  # noqa: F401  (they add their commands)
+    assessing,
+    calibrating,
+    designing,
+    library,
+    planning,
+    pooling,
+    portfolio,
+    ranking,
+    simulating,
+    starting,
+)
 from rcbayes.cli.app import BAD_INPUT, app
 from rcbayes.errors import InputError
 
