@@ -1,8 +1,9 @@
+import numba
 import numpy as np
 import pytest
 from scipy import special, stats
 
-from rcbayes.updating import kernels
+from rcbayes.updating import elementary, kernels
 from rcbayes.updating.instruments import Gauge
 
 INTERVALS = [
@@ -14,6 +15,7 @@ INTERVALS = [
     (-1e4, 0.2),
     (-45.0, -44.0),
     (33.0, 33.001),
+    (0.2, 0.2005),
     (-1e4, 1e4),
 ]
 
@@ -50,9 +52,24 @@ def test_derivatives_match_differences(name, lo, hi):
     assert [by_lo, by_hi] == pytest.approx(-np.diff(values)[::2] / (2 * h), rel=1e-4, abs=1e-5)
 
 
-@pytest.mark.parametrize("x", [1e-100, 1e-9, 0.2, 0.9985, 1 - 1e-12, 1.7])
-def test_erfcinv_matches_scipy(x):
-    assert kernels.erfcinv(x) == pytest.approx(special.erfcinv(x), rel=1e-7)
+def mapped(function, x):
+    return numba.njit(lambda x: np.array([function(each) for each in x]))(np.array(x, dtype=float))
+
+
+def test_erfcinv_matches_scipy():
+    x = [1e-100, 1e-9, 0.2, 0.9985, 1 - 1e-12, 1.7]
+    assert mapped(kernels.erfcinv, x) == pytest.approx(special.erfcinv(x), rel=1e-7)
+
+
+def test_elementary_functions_match_numpy_and_scipy():
+    odd = [0, -1, np.inf, -np.inf, np.nan, 1e300, -1e300, 1e-320]
+    x, z = np.r_[np.linspace(-707, 708, 20001), odd], np.r_[np.linspace(0, 40, 4001), 1e4, 1e12]
+    with np.errstate(all="ignore"):
+        y = np.r_[np.exp(x), np.linspace(0.5, 2, 1001), odd]
+        np.testing.assert_allclose(mapped(elementary.exp, x), np.exp(x), rtol=1e-15)
+        np.testing.assert_allclose(mapped(elementary.log, y), np.log(y), rtol=1e-15)
+    expected = np.sqrt(np.pi / 2) * special.erfcx(z / np.sqrt(2))
+    np.testing.assert_allclose(mapped(elementary.mills, z), expected, rtol=1e-13)
 
 
 def test_true_value_is_the_root_of_the_error_model():

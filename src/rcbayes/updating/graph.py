@@ -16,7 +16,7 @@ from pytensor.graph.op import Op
 from pytensor.link.numba.dispatch.basic import register_funcify_default_op_cache_key
 
 from rcbayes.physics.ops import Array
-from rcbayes.updating import kernels
+from rcbayes.updating import elementary, kernels
 
 
 class Kernel(Op):
@@ -71,7 +71,7 @@ def _numba_kernel(op: Kernel, node: Apply, **_: Any) -> tuple[Callable[..., Any]
         return of_three(lo, hi, hi)
 
     # PyTensor's cache must not outlive a change to the kernels.
-    version = zlib.crc32(inspect.getsource(kernels).encode())
+    version = zlib.crc32("".join(map(inspect.getsource, (kernels, elementary))).encode())
     return of_two if len(node.inputs) == 2 else of_three, version
 
 

@@ -6,6 +6,7 @@ import inspect
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -36,17 +37,32 @@ def tapes(model: pm.Model) -> tuple[Tape, Tape]:
     return record(inputs, shapes, [model.logp()]), record(inputs, shapes, named)
 
 
-def prepare(model: pm.Model, starts: Callable[[np.random.Generator], np.ndarray]) -> Any:
-    """The model in the form that nutpie samples. `starts` draws a candidate starting point."""
+@dataclass(frozen=True)
+class Prepared:
+    """A model in the form that nutpie samples, and the way from its draws to named variables."""
+
+    compiled: Any
+    named: Callable[[xr.Dataset], xr.Dataset] = lambda draws: draws
+
+
+def prepare(model: pm.Model, starts: Callable[[np.random.Generator], np.ndarray]) -> Prepared:
+    """`starts` draws a candidate starting point."""
     try:
         density, expansion = tapes(model)
     except UnsupportedOperation:
-        return nutpie.compile_pymc_model(model)
+        return Prepared(nutpie.compile_pymc_model(model))
     names = [variable.name for variable in (*model.free_RVs, *model.deterministics)]
+    size = sum(output.size for output in expansion.outputs[: len(model.free_RVs)])
 
-    def expander(*seeds: int) -> Callable[[np.ndarray], dict[str, np.ndarray]]:
-        evaluate = expansion.evaluator()
-        return lambda x: dict(zip(names, evaluate(x), strict=True))
+    def named(draws: xr.Dataset) -> xr.Dataset:
+        variables = {}
+        for name, values in zip(names, expansion.tabulate(draws["x"].to_numpy()), strict=True):
+            unnamed = (f"{name}_dim_{axis}" for axis in range(values.ndim - 2))
+            dims = model.named_vars_to_dims.get(name) or unnamed
+            variables[name] = (("chain", "draw", *dims), values)
+        coords = {dim: list(labels) for dim, labels in model.coords.items()}
+        coords |= {dim: draws[dim] for dim in ("chain", "draw")}
+        return xr.Dataset(variables, coords, draws.attrs)
 
     def start(seed: int) -> np.ndarray:
         # The best of a few keeps chains apart, and off the plateaus far from the readings.
@@ -54,22 +70,21 @@ def prepare(model: pm.Model, starts: Callable[[np.random.Generator], np.ndarray]
         candidates = [starts(rng) for _ in range(_CANDIDATES)]
         return max(candidates, key=lambda x: np.nan_to_num(evaluate(x)[0], nan=-math.inf).item())
 
-    return from_pyfunc(
-        sum(output.size for output in expansion.outputs[: len(model.free_RVs)]),
+    compiled = from_pyfunc(
+        size,
         density.differentiator,
-        expander,
-        [np.dtype("float64")] * len(names),
-        [output.shape for output in expansion.outputs],
-        names,
-        coords={dim: list(labels) for dim, labels in model.coords.items()},
-        dims={name: tuple(dims) for name, dims in model.named_vars_to_dims.items()},
+        lambda *seeds: lambda x: {"x": x},
+        [np.dtype("float64")],
+        [(size,)],
+        ["x"],
         make_initial_point_fn=start,
     )
+    return Prepared(compiled, named)
 
 
-def run(prepared: Any, settings: Sampling, advance: Callable[[float], None]) -> xr.DataTree:
+def run(prepared: Prepared, settings: Sampling, advance: Callable[[float], None]) -> xr.DataTree:
     """The groups `posterior` and `sample_stats`. `advance` is told the share done."""
-    low_rank = prepared.n_dim <= _LOW_RANK_MOST
+    low_rank = prepared.compiled.n_dim <= _LOW_RANK_MOST
     options: dict[str, Any] = {"low_rank_modified_mass_matrix": low_rank}
     accepted = inspect.signature(nutpie.sample).parameters
     if "adaptation" in accepted:
@@ -80,23 +95,22 @@ def run(prepared: Any, settings: Sampling, advance: Callable[[float], None]) -> 
         )
     options |= {key: getattr(settings, key) for key in _SETTINGS}
     try:
-        trace = _interruptibly(prepared, options)
+        trace = _interruptibly(prepared.compiled, options)
     except RuntimeError as error:
         raise InputError(
             f"the sampler could not proceed ({error})",
             remedy="The readings may be impossible under these priors: check units and ranges.",
         ) from error
     groups = {name: trace[name] for name in ("posterior", "sample_stats")}
-    return xr.DataTree.from_dict(
-        {name: g.to_dataset() if isinstance(g, xr.DataTree) else g for name, g in groups.items()}
-    )
+    groups = {n: g.to_dataset() if isinstance(g, xr.DataTree) else g for n, g in groups.items()}
+    return xr.DataTree.from_dict(groups | {"posterior": prepared.named(groups["posterior"])})
 
 
-def _interruptibly(prepared: Any, options: dict[str, Any]) -> Any:
+def _interruptibly(compiled: Any, options: dict[str, Any]) -> Any:
     """Left to itself, nutpie answers Ctrl-C with a panic, or with a partial trace as if whole."""
     with uninterrupted() as caught:
         sampler = nutpie.sample(
-            prepared, save_warmup=False, progress_bar=False, blocking=False, **options
+            compiled, save_warmup=False, progress_bar=False, blocking=False, **options
         )
         while not caught:
             with suppress(TimeoutError):

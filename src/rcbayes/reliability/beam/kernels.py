@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from rcbayes.reliability.curves import Vector
-from rcbayes.updating.kernels import compiled
+from rcbayes.updating.elementary import compiled
 
 
 @compiled

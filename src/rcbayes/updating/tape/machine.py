@@ -13,12 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rcbayes.updating import kernels
-from rcbayes.updating.kernels import compiled
+from rcbayes.updating.elementary import exp, hot, inlined, log, mills
 
 Vector = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 _TWO_OVER_ROOT_PI = 2 / math.sqrt(math.pi)
+_ROOT_TWO_OVER_PI = math.sqrt(2 / math.pi)
 
 
 class Code(IntEnum):
@@ -56,7 +57,7 @@ class Code(IntEnum):
     NORMAL_DRAW = 29
 
 
-@compiled
+@hot
 def _arithmetic(code: int, y: Vector, a: Vector, b: Vector) -> None:
     if code == Code.ADD:
         for i in range(y.size):
@@ -84,24 +85,44 @@ def _arithmetic(code: int, y: Vector, a: Vector, b: Vector) -> None:
             y[i] = a[i] > b[i] or (code == Code.GE and a[i] == b[i])
 
 
-@compiled
-def _function(code: int, x: float) -> float:
+@inlined
+def _log1p(x: float) -> float:
+    whole = 1.0 + x
+    return log(whole) + (x - (whole - 1.0)) / whole if abs(x) < 1.0 else log(whole)
+
+
+@hot
+def _function(code: int, y: Vector, x: Vector) -> None:
     if code == Code.EXP:
-        return math.exp(x)
-    if code == Code.LOG:
-        return math.log(x)
+        for i in range(y.size):
+            y[i] = exp(x[i])
+    elif code == Code.LOG:
+        for i in range(y.size):
+            y[i] = log(x[i])
+    elif code == Code.SQRT:
+        for i in range(y.size):
+            y[i] = math.sqrt(x[i])
+    elif code == Code.ERFC:
+        for i in range(y.size):
+            tail = _ROOT_TWO_OVER_PI * exp(-x[i] * x[i]) * mills(math.sqrt(2) * abs(x[i]))
+            y[i] = tail if x[i] > 0 else 2 - tail
+    elif code == Code.ERFCINV:
+        for i in range(y.size):
+            y[i] = kernels.erfcinv(x[i])
+    elif code == Code.SOFTPLUS:
+        for i in range(y.size):
+            y[i] = (0.0 if x[i] < 0 else x[i]) + _log1p(exp(-abs(x[i])))
+    else:
+        for i in range(y.size):
+            y[i] = _rare(code, x[i])
+
+
+@inlined
+def _rare(code: int, x: float) -> float:
     if code == Code.LOG1P:
         return math.log1p(x)
-    if code == Code.SQRT:
-        return math.sqrt(x)
-    if code == Code.ERFC:
-        return math.erfc(x)
-    if code == Code.ERFCINV:
-        return kernels.erfcinv(x)
     if code == Code.SIGMOID:
         return 1 / (1 + math.exp(-x))
-    if code == Code.SOFTPLUS:
-        return max(x, 0.0) + (math.log1p(math.exp(-abs(x))) if not abs(x) > 40 else 0.0)
     if code == Code.ARCSIN:
         return math.asin(x)
     if code == Code.ARCSINH:
@@ -109,28 +130,37 @@ def _function(code: int, x: float) -> float:
     return np.floor(x) if code == Code.FLOOR else x
 
 
-@compiled
-def _derivative(code: int, x: float, y: float) -> float:
+@hot
+def _function_back(code: int, g: Vector, y: Vector, x: Vector, to: Vector) -> None:
     if code == Code.EXP:
-        return y
-    if code == Code.LOG:
-        return 1 / x
+        _arithmetic_back(np.int64(Code.MUL.value), np.int64(0), g, y, x, y, to)
+    elif code == Code.LOG:
+        _arithmetic_back(np.int64(Code.DIV.value), np.int64(0), g, y, x, x, to)
+    elif code == Code.SQRT:
+        for i in range(g.size):
+            to[i] += 0.5 * g[i] / y[i] if g[i] else 0.0
+    elif code in (Code.ERFC, Code.ERFCINV, Code.SOFTPLUS):
+        factor = 1.0 if code == Code.SOFTPLUS else -_TWO_OVER_ROOT_PI
+        factor = 1 / factor if code == Code.ERFCINV else factor
+        for i in range(g.size):
+            power = -x[i] * x[i] if code == Code.ERFC else y[i] * y[i]
+            slope = factor * exp(x[i] - y[i] if code == Code.SOFTPLUS else power)
+            to[i] += g[i] * slope if g[i] else 0.0
+    else:
+        for i in range(g.size):
+            to[i] += g[i] * _rare_derivative(code, x[i], y[i]) if g[i] else 0.0
+
+
+@inlined
+def _rare_derivative(code: int, x: float, y: float) -> float:
     if code == Code.LOG1P:
         return 1 / (1 + x)
-    if code == Code.SQRT:
-        return 0.5 / y
-    if code == Code.ERFC:
-        return -_TWO_OVER_ROOT_PI * math.exp(-x * x)
-    if code == Code.ERFCINV:
-        return -math.exp(y * y) / _TWO_OVER_ROOT_PI
     if code == Code.SIGMOID:
         return y * (1 - y)
-    if code == Code.SOFTPLUS:
-        return math.exp(x - y) if x > -40 else 0.0
     return 1 / math.sqrt(1 - x * x if code == Code.ARCSIN else 1 + x * x)
 
 
-@compiled
+@hot
 def forward(program: Integers, slots: Integers, work: Vector) -> None:
     for row in range(len(program)):
         code, n, out = program[row, 0], program[row, 1], program[row, 2]
@@ -142,8 +172,7 @@ def forward(program: Integers, slots: Integers, work: Vector) -> None:
             for i in range(n):
                 y[i] = work[b + i] if x[i] else work[c + i]
         elif code <= Code.FLOOR:
-            for i in range(n):
-                y[i] = _function(code, x[i])
+            _function(code, y, x)
         elif code == Code.GATHER:
             source = slots[a : a + n]
             for i in range(n):
@@ -169,7 +198,7 @@ def forward(program: Integers, slots: Integers, work: Vector) -> None:
             kernels.apply(kind, x, work[b : b + n], work[c : c + n], results)
 
 
-@compiled
+@hot
 def _arithmetic_back(
     code: int, side: int, g: Vector, y: Vector, a: Vector, b: Vector, to: Vector
 ) -> None:
@@ -196,7 +225,7 @@ def _arithmetic_back(
             to[i] += g[i] if (y[i] == a[i]) != (side == 1) else 0.0
 
 
-@compiled
+@hot
 def backward(program: Integers, slots: Integers, work: Vector, adjoint: Vector) -> None:
     for row in range(len(program) - 1, -1, -1):
         code, n, out, live = program[row, 0], program[row, 1], program[row, 2], program[row, 6]
@@ -211,15 +240,12 @@ def backward(program: Integers, slots: Integers, work: Vector, adjoint: Vector) 
                     _arithmetic_back(code, side, g, y, x, work[b : b + n], to)
                 elif live >> side & 1:
                     by = work[out + (side + 1) * n : out + (side + 2) * n]
-                    _arithmetic_back(Code.MUL.value, 0, g, y, x, by, to)
+                    _arithmetic_back(np.int64(Code.MUL.value), np.int64(0), g, y, x, by, to)
         elif code == Code.SWITCH:
             for i in range(n):
                 adjoint[(b if x[i] else c) + i] += g[i]
         elif code <= Code.FLOOR:
-            to = adjoint[a : a + n]
-            for i in range(n):
-                if g[i]:
-                    to[i] += g[i] * _derivative(code, x[i], y[i])
+            _function_back(code, g, y, x, adjoint[a : a + n])
         elif code == Code.GATHER:
             source = slots[a : a + n]
             for i in range(n):
@@ -234,18 +260,32 @@ def backward(program: Integers, slots: Integers, work: Vector, adjoint: Vector) 
                 to = adjoint[a + i * b : a + (i + 1) * b]
                 for j in range(b):
                     to[j] += g[i]
+        for i in range(n):  # cleared for the next call now, while it is in the cache
+            g[i] = 0.0
 
 
-@compiled
+@hot
 def value_and_gradient(
     program: Integers, slots: Integers, work: Vector, adjoint: Vector, result: int, x: Vector
 ) -> float:
-    """The value in slot `result`. Its gradient is left at the start of `adjoint`."""
+    """The value in slot `result`. Its gradient is left at the start of `adjoint`, which
+    must be all zeros before the first call."""
     for i in range(x.size):
-        work[i] = x[i]
+        work[i], adjoint[i] = x[i], 0.0
     forward(program, slots, work)
-    for i in range(adjoint.size):
-        adjoint[i] = 0.0
     adjoint[result] = 1.0
     backward(program, slots, work, adjoint)
     return float(work[result])
+
+
+@hot
+def tabulate(
+    program: Integers, slots: Integers, work: Vector, wanted: Integers, x: Vector, out: Vector
+) -> None:
+    """For each row of `x`, the values in the `wanted` slots as a row of `out`."""
+    for row in range(len(x)):
+        for i in range(x.shape[1]):
+            work[i] = x[row, i]
+        forward(program, slots, work)
+        for i in range(wanted.size):
+            out[row, i] = work[wanted[i]]

@@ -44,8 +44,20 @@ class Tape:
 
         return evaluate
 
+    def tabulate(self, points: Vector) -> list[Vector]:
+        """Every output at many points. Their last axis gives way to each output's own."""
+        wanted = np.concatenate([np.ravel(output) for output in self.outputs])
+        rows = np.ascontiguousarray(points).reshape(-1, points.shape[-1])
+        found = np.empty((len(rows), wanted.size))
+        machine.tabulate(self.program, self.slots, self.work.copy(), wanted, rows, found)
+        parts = np.split(found, np.cumsum([output.size for output in self.outputs])[:-1], axis=1)
+        return [
+            np.ascontiguousarray(part).reshape(*points.shape[:-1], *output.shape)
+            for part, output in zip(parts, self.outputs, strict=True)
+        ]
+
     def differentiator(self) -> Callable[[Vector], tuple[float, Vector]]:
-        """Likewise, for the first output, which is a scalar, and its gradient."""
+        """Like `evaluator`, for the first output, which is a scalar, and its gradient."""
         work, adjoint = self.work.copy(), np.zeros_like(self.work)
         fixed = (self.program, self.slots, work, adjoint, int(self.outputs[0]))
 
