@@ -64,8 +64,13 @@ def run(draft: Draft, progress: Progress) -> None:
                 most = _SAMPLES if stage == draft.stage else _EARLIER_SAMPLES
                 choice, warnings = advise(study, decision, draws, most)
             entry[stage] = choice.summary
-            own = {"strategies": _table(choice), "strategy_options": choice.options}
-            for key, table in (own | {"strategy_shares": choice.paths}).items():
+            own = {
+                "strategies": _table(choice),
+                "strategy_options": choice.options,
+                "strategy_shares": choice.paths,
+                "strategy_costs": choice.costs,
+            }
+            for key, table in own.items():
                 labelled = table.assign(plan=name, stage=stage)
                 columns = dict.fromkeys(["plan", "stage", "strategy", *table.columns])
                 tables.setdefault(key, []).append(labelled[list(columns)])

@@ -29,6 +29,8 @@ class Choice:
     """The mean cost and Pf for each first repair age, and for each threshold."""
     paths: pd.DataFrame
     """The share damaged by age, under the best of each kind."""
+    costs: pd.DataFrame
+    """The mean costs of the year that starts at each age, under the best of each kind."""
 
 
 def _best(cost: Vector, pf: Vector, met: NDArray[np.bool_]) -> int:
@@ -92,12 +94,19 @@ def choose(decision: Decision, ledger: Ledger) -> Choice:
         "strategies": entries,
     }
     paths = [_path(today, ledger, own).assign(strategy=kind) for kind, own in schedules.items()]
+    costs = [
+        pd.DataFrame(
+            {"strategy": kind, "age": today + np.arange(ledger.years), **ledger.by_year(own)}
+        )
+        for kind, own in schedules.items()
+    ]
     columns = ["strategy", "age", "threshold", "cost", "pf", "meets_target"]
     return Choice(
         summary=summary,
         schedules=schedules,
         options=pd.concat(options, ignore_index=True).reindex(columns=columns),
         paths=pd.concat(paths, ignore_index=True),
+        costs=pd.concat(costs, ignore_index=True),
     )
 
 

@@ -96,11 +96,14 @@ class Ledger:
             np.full(first.shape, self.looks(start, self.years)),
         )
 
+    def _damage(self, start: Vector, end: Vector) -> Vector:
+        """The cost of a year in which the share goes from `start` to `end`."""
+        return self.plan.damage_cost * (end + start) / 2 + self.plan.failure_cost * (end - start)
+
     def _stretch(self, shares: Vector) -> tuple[Vector, Vector]:
         """The cost of damage up to each year, and of a repair in it, discounted to year 0."""
         plan, years = self.plan, np.arange(self.years + 1)
-        yearly = plan.damage_cost * (shares[:, 1:] + shares[:, :-1]) / 2
-        yearly += plan.failure_cost * np.diff(shares)
+        yearly = self._damage(shares[:, :-1], shares[:, 1:])
         damage = np.cumsum(yearly * self.discount(years[1:]) / self.discount(0.5), axis=1)
         repair = (plan.repair_cost + plan.extent_cost * shares) * self.discount(years)
         return np.pad(damage, ((0, 0), (1, 0))), repair
@@ -135,8 +138,32 @@ class Ledger:
         since = year - schedule.first
         clock = np.where(since > 0, (since - 1) % schedule.interval + 1, 0)
         before = np.where(since > 0, _at(self.repaired, clock), self.unrepaired)
-        due = (since >= 0) & (since % schedule.interval == 0) & (year < self.years)
-        return before, np.where(due, self.repaired[:, :1], before)
+        return before, np.where(self._due(schedule), self.repaired[:, :1], before)
+
+    def _due(self, schedule: Schedules) -> NDArray[np.bool_]:
+        year = np.arange(self.years + 1)[None]
+        since = year - schedule.first
+        return np.asarray((since >= 0) & (since % schedule.interval == 0) & (year < self.years))
+
+    def by_year(self, schedule: Schedules) -> dict[str, Vector]:
+        """Under one strategy that starts today, the mean costs of each year, at today's prices.
+
+        Repairs and looks are paid at the start of a year, and damage in its middle, so that
+        `discounted` sums to the strategy's mean cost.
+        """
+        plan, (before, after) = self.plan, self.shares(schedule)
+        price = plan.repair_cost + plan.extent_cost * before
+        repairs = (self._due(schedule) * price)[:, :-1].mean(axis=0)
+        monitoring = np.full(self.years, plan.monitoring_cost * schedule.watched.any())
+        damage = self._damage(after[:, :-1], before[:, 1:]).mean(axis=0)
+        at_start = repairs + monitoring + damage * self.discount(0.5)
+        return {
+            "repairs": repairs,
+            "monitoring": monitoring,
+            "damage": damage,
+            "cost": repairs + monitoring + damage,
+            "discounted": at_start * self.discount(np.arange(self.years)),
+        }
 
     def repair_counts(self, schedules: Schedules) -> Years:
         return np.asarray((schedules.first < self.years) + self._later(schedules)[0])
