@@ -1,0 +1,128 @@
+"""A portfolio's overview in an owner's words, for the page and the terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from rcbayes.report import words
+from rcbayes.report.verdict import SERIOUS
+
+Entry = Mapping[str, Any]
+
+SOON = 10
+"""Years."""
+STATUSES = {
+    "bad_input": "Bad input",
+    "failed": "Failed",
+    "not_converged": "Unfit for use",
+    "not_assessed": "Not assessed",
+    "not_judged": "Not judged",
+}
+_MOST_LINES = 20
+
+
+def label(row: Entry) -> str:
+    return str(f"{row['name']}: {row['member']}" if row["member"] else row["name"])
+
+
+def _years(row: Entry, key: str) -> str:
+    if (value := row[key]) is None:
+        return f"over {_signed(row['years_to_horizon'])}"
+    return _signed(value)
+
+
+def _signed(years: float) -> str:
+    text = words.years(abs(years))
+    return "−" * (years < 0 and text != "0") + text
+
+
+def life(row: Entry) -> str:
+    return _years(row, "remaining_life")
+
+
+def spread(row: Entry) -> str:
+    if not row["has_range"]:
+        return "no range"
+    low, high = (_years(row, f"remaining_life_{level}") for level in ("q05", "q95"))
+    return low if low == high else f"{low} to {high}"
+
+
+def calendar(row: Entry, key: str) -> str:
+    """A year that rests on taking the case's age for today's is starred."""
+    return words.MISSING if row[key] is None else f"{row[key]}{'*' * (not row['dated'])}"
+
+
+def repair(row: Entry) -> str:
+    when, end = calendar(row, "next_repair_year"), calendar(row, "plan_ends")
+    return {
+        "no_plan": "no plan",
+        "none_planned": f"none to {end}",
+        "plan_ended": f"plan ended {end}",
+        "overdue": "overdue",
+        "on_threshold": f"about {when}",
+        "planned": when,
+    }[row["repair"]]
+
+
+def tone(row: Entry) -> str:
+    """A class of the report's style sheet."""
+    if row["status"] == "past_target":
+        return "reached"
+    if row["remaining_life"] is None:
+        return "met" if row["years_to_horizon"] > SOON else ""
+    return "short" if row["remaining_life"] <= SOON else "met"
+
+
+def codes(row: Entry) -> list[str]:
+    """Those that cast doubt on the verdict come first."""
+    found = dict.fromkeys(warning["code"] for warning in row["warnings"])
+    return sorted(found, key=lambda code: code not in SERIOUS)
+
+
+def headline(summary: Entry) -> list[str]:
+    rows = summary["structures"]
+    ranked = [row for row in rows if row["rank"]]
+    tones = [tone(row) for row in ranked]
+    if not ranked:
+        return ["No structure could be ranked."]
+    found = [
+        f"Past their target in {summary['year']}: {tones.count('reached')} of {len(ranked)} ranked."
+    ]
+    counts = {
+        "Missing the safety target of a member or FORM check": sum(
+            row["safety_target_missed"] for row in ranked
+        ),
+        f"Reaching their target within {SOON} years": tones.count("short"),
+        "Overdue for repair": sum(row["repair"] == "overdue" for row in rows),
+        "Ranked, but with a warning that casts doubt on the result": sum(
+            any(code in SERIOUS for code in codes(row)) for row in ranked
+        ),
+        "Not ranked": len(rows) - len(ranked),
+    }
+    return found + [f"{text}: {count}." for text, count in counts.items() if count]
+
+
+def as_text(summary: Entry) -> str:
+    ranked = [row for row in summary["structures"] if row["rank"]]
+    lines = headline(summary)
+    table = [["", "Case", "Limit state", "Years left", "90 % range", "Next repair", "Warnings"]]
+    table += [
+        [
+            *(str(row["rank"]), label(row), row["limit_state"], life(row), spread(row)),
+            *(repair(row), " ".join(codes(row))),
+        ]
+        for row in ranked[:_MOST_LINES]
+    ]
+    if ranked:
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        lines += ["", *("  ".join(map(str.ljust, cells, widths)).rstrip() for cells in table)]
+    if len(ranked) > _MOST_LINES:
+        lines.append(f"and {len(ranked) - _MOST_LINES} more")
+    remarks = [
+        f"{STATUSES[row['status']]}: {label(row)}. {row['problem']}"
+        for row in summary["structures"]
+        if not row["rank"]
+    ]
+    remarks += [f"warning [{w['code']}]: {w['message']}" for w in summary["warnings"]]
+    return "\n".join([*lines, *[""] * bool(remarks), *remarks])

@@ -1,0 +1,147 @@
+"""The ranking, the calendar and the totals, as the owner reads them."""
+
+import re
+from urllib.parse import unquote
+
+import pandas as pd
+import pytest
+from portfolio import stock
+
+import rcbayes
+from rcbayes.errors import Notice
+from rcbayes.portfolio import assess_portfolio
+from rcbayes.portfolio.overview import overview
+
+pytestmark = pytest.mark.usefixtures("in_process")
+
+RENEWAL = """
+[[maintenance]]
+name = "renew"
+kind = "renewal"
+limit_state = "initiation"
+preventive_cost = 100
+failure_cost = 900
+discount_rate = 0.03
+"""
+
+
+def codes(entry):
+    return {warning["code"] for warning in entry["warnings"]}
+
+
+def test_structures_are_ranked_by_the_life_left_in_a_common_year(tmp_path):
+    cases = tmp_path / "cases"
+    stock.write(cases / "young", 4.0, structure="age = 5")
+    # Its own report, at 10 years, has it sound. Thirty years have passed since.
+    stock.write(cases / "stale", 4.0, structure="age = 10\nbuilt = 1990")
+    stock.write(cases / "dense", 1.0, structure="age = 20\nbuilt = 2010-01-01")
+    stock.write(cases / "a #1 & 50%", 4.4, name="=<b>Pier</b>", structure="age = 20", key="prior")
+    stock.write(cases / "aimless", target="")
+    stock.write(cases / "ancient", 1.0, structure="built = 1900")
+    found = assess_portfolio(cases, tmp_path / "out", year=2030)
+
+    rows = stock.rows(found)
+    assert [name for name in rows if rows[name]["rank"]] == [
+        "stale",
+        "a #1 & 50%",
+        "young",
+        "dense",
+    ]
+    assert rows["stale"]["remaining_life"] == pytest.approx(stock.life(4.0) - 40, abs=0.1)
+    assert rows["stale"]["target_year"] == int(1990.5 + stock.life(4.0))
+    assert (rows["stale"]["status"], codes(rows["stale"])) == ("past_target", {"other_year"})
+    assert rows["young"]["remaining_life"] == pytest.approx(stock.life(4.0) - 5, abs=0.1)
+    assert (rows["young"]["dated"], rows["young"]["has_range"]) == (False, False)
+    assert (rows["dense"]["remaining_life"], rows["dense"]["years_to_horizon"]) == (None, 79.5)
+    own = rcbayes.assess(cases / "a #1 & 50%").summary["limit_states"]["initiation"]["prior"]
+    for level in ("q05", "q95"):
+        expected = own[f"service_life_{level}"] - 20
+        assert rows["a #1 & 50%"][f"remaining_life_{level}"] == pytest.approx(expected)
+    assert rows["aimless"]["status"] == rows["ancient"]["status"] == "not_judged"
+    assert not found.faults
+    assert codes(found.summary) == {"undated", "costs_missing"}
+
+    page = (tmp_path / "out/portfolio.html").read_text("utf-8")
+    links = re.findall(r'href="([^"#]+report.html)"', page)
+    assert len(links) == 6
+    assert all((tmp_path / "out" / unquote(link)).is_file() for link in links)
+    assert "<b>Pier" not in page
+    assert "over 80" in page
+    table = pd.read_csv(tmp_path / "out/portfolio.csv")
+    assert table["structure"][1] == "'=<b>Pier</b>"
+    found.save(tmp_path / "board")
+    assert 'href="../out/young/report.html"' in (tmp_path / "board/portfolio.html").read_text(
+        "utf-8"
+    )
+
+
+def test_costs_are_added_by_currency_and_calendar_year(tmp_path):
+    cases = tmp_path / "cases"
+    stock.write(cases / "a", 4.0, structure="age = 20\nbuilt = 2010", more=stock.plan("EUR"))
+    stock.write(cases / "b", 6.0, structure="age = 25\nbuilt = 2000", more=stock.plan("EUR"))
+    stock.write(cases / "c", structure="age = 10", more=stock.plan("NOK") + stock.plan("NOK", "2"))
+    stock.write(cases / "d", structure="age = 10", more=RENEWAL)
+    stock.write(cases / "e", structure="age = 10", more=RENEWAL + 'currency = "GBP"')
+    found = assess_portfolio(cases, tmp_path / "out", year=2030)
+    rows, costs = stock.rows(found), found.tables["portfolio-costs"].set_index(["currency", "year"])
+
+    def own(name, built):
+        results = rcbayes.assess(cases / name)
+        plan, table = (
+            results.summary["maintenance"]["plan"]["prior"],
+            results.tables["strategy_costs"],
+        )
+        table = table[(table["plan"] == "plan") & (table["strategy"] == plan["recommended"])]
+        expected = plan["strategies"][plan["recommended"]]["cost"]["mean"]
+        assert table["discounted"].sum() == pytest.approx(expected)
+        assert rows[name]["next_repair_year"] == built + plan["repair_ages"][0]
+        return table["cost"].set_axis(built + table["age"].astype(int))
+
+    euros = own("a", 2010).add(own("b", 2000), fill_value=0)
+    assert costs.loc["EUR", "cost"].to_dict() == pytest.approx(euros.to_dict())
+    assert costs.loc["NOK", "cost"].to_dict() == pytest.approx(own("c", 2020).to_dict())
+    assert costs.loc["EUR", "structures"][[2025, 2030, 2055]].tolist() == [1, 2, 1]
+    assert costs.loc[("EUR", 2030), "structures_left_out"] == 1
+    assert costs.loc["EUR", "undated_cost"].sum() == 0
+    assert costs.loc["NOK", "undated_cost"].equals(costs.loc["NOK", "cost"])
+    due = rows["e"]["next_repair_age"]
+    first = costs.loc[("GBP", rows["e"]["next_repair_year"]), "repairs"]
+    assert first == pytest.approx(100 * (1 - stock.share(due, 4.0)), rel=0.01)
+
+    assert (rows["a"]["repair"], rows["b"]["repair"]) == ("planned", "overdue")
+    assert "several_plans" in codes(rows["c"])
+    assert "no_currency" in codes(rows["d"])
+    assert "1 of 5 structures (d)" in found.warnings[0].message
+    assert "Before 2030" in found.report()
+
+
+def finding(*lives, **changes):
+    keys = ("name", "safety", "life", "q05", "q95")
+    return {
+        **{"member": "", "report": "report.html", "structure": "S", "stage": "posterior"},
+        **{"converged": True, "age": 30, "horizon": 100, "origin": None},
+        **{"warnings": [], "plans": []},
+        "lives": [dict(zip(keys, life, strict=True), ranged=True) for life in lives],
+    } | changes
+
+
+def test_the_first_limit_state_governs_and_the_others_are_not_hidden():
+    finished = {
+        "both": [finding(("shear", True, 28, 5, 60), ("rust", False, 20, 15, 25))],
+        "short horizon": [finding(("rust", False, None, None, None), horizon=35)],
+        "later": [finding(("cracks", False, None, 90, None), ("rust", False, 50, 40, None))],
+        "unfit": [finding(("rust", False, 99, 98, 100), converged=False)],
+    }
+    summary = overview(finished, [], [Notice("x", "y")], 2030)["summary"]
+    both, short, later, unfit = summary["structures"]
+    assert (both["limit_state"], both["remaining_life"]) == ("rust", -10)
+    assert both["safety_target_missed"]
+    assert codes(both) == {"other_limit_state"}
+    assert (short["name"], short["remaining_life"]) == ("short horizon", None)
+    assert (later["remaining_life_q05"], later["remaining_life_q95"]) == (10, None)
+    assert (unfit["rank"], unfit["remaining_life"], unfit["status"]) == (
+        None,
+        None,
+        "not_converged",
+    )
+    assert not summary["converged"]
