@@ -1,7 +1,7 @@
 """What an assessment computes from its draws, beyond each limit state's curve.
 
 Each module has `validate(study)`, which raises `InputError` before anything is sampled, and
-`run(draft, progress)`, which adds to the results. Both do nothing if the case does not ask.
+`run(draft, progress)`, which adds to the results. Both do nothing if they do not apply.
 """
 
 from __future__ import annotations
@@ -14,7 +14,10 @@ if TYPE_CHECKING:
     from rcbayes.results.draft import Draft
     from rcbayes.study import Study
 
-_ORDER = ("safety", "form", "repairs", "strategies", "mechanics", "design_stage")
+_ORDER = (
+    *("checks", "safety", "form", "repairs", "strategies", "mechanics", "design_stage"),
+    *("prior_sensitivity", "visits"),
+)
 
 
 def validate(study: Study) -> None:

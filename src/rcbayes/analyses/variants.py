@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 
-from rcbayes.case import Case, LimitState
+from rcbayes.case import Case, Inspection, LimitState
 from rcbayes.case.analysis import Alternative
 from rcbayes.case.problem import Draws, Problem, draw_count
 from rcbayes.errors import InputError, listing
@@ -25,39 +26,63 @@ def extended(case: Case, states: Sequence[LimitState]) -> Problem:
         raise InputError(cause, where=where, remedy=error.remedy) from None
 
 
-def alternatives(base: Problem) -> list[tuple[Alternative, Problem]]:
-    found = []
+def alternatives(base: Problem) -> Iterator[tuple[Alternative, Problem]]:
+    """The alternatives that `compare` sets side by side, on the case's own posterior.
+
+    One that is wrong is refused at once. One with other laws for the readings is a rival for
+    `rank`, which a case may hold, so it is refused only when its turn comes.
+    """
+    problems = []
     for number, alternative in enumerate(base.case.alternatives, 1):
-        try:
-            found.append((alternative, _alternative(base, alternative)))
-        except InputError as error:
-            raise error.within(f"alternatives[{number}]") from None
-    return found
+        with _numbered(number):
+            problems.append(Problem.of(changed(base.case, alternative).replace(path=None)))
+            _refuse_idle(problems[-1], alternative, base.case.inspections)
+            if base.case.inspections and not alternative.changed_models:
+                _refuse_stale_posterior(base, problems[-1], alternative)
+
+    def comparable() -> Iterator[tuple[Alternative, Problem]]:
+        for number, pair in enumerate(zip(base.case.alternatives, problems, strict=True), 1):
+            if base.case.inspections:
+                with _numbered(number):
+                    _refuse_idle(pair[1], pair[0], ())
+                    _refuse_stale_posterior(base, pair[1], pair[0])
+            yield pair
+
+    return comparable()
 
 
-def _alternative(base: Problem, alternative: Alternative) -> Problem:
-    case, changed = base.case, alternative.changed_models
+@contextmanager
+def _numbered(number: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise error.within(f"alternatives[{number}]") from None
+
+
+def changed(case: Case, alternative: Alternative) -> Case:
+    """The case with an alternative's variables and models in place of its own."""
+    new = alternative.changed_models
     models = {key: value for key, value in case.models if value is not None}
-    if "papadakis-carbonation" not in str(changed.get("initiation", "papadakis-carbonation")):
+    if "papadakis-carbonation" not in str(new.get("initiation", "papadakis-carbonation")):
         models.pop("humidity_function", None)
     variables = case.variables | alternative.variables
-    problem = Problem.of(
-        case.replace(variables=variables, models=models | changed, alternatives=(), path=None)
-    )
-    used = {n for state in case.local_states for n in CRITERIA[state.kind].variables(problem.chain)}
+    return case.replace(variables=variables, models=models | new, alternatives=())
+
+
+def _refuse_idle(problem: Problem, alternative: Alternative, read: Sequence[Inspection]) -> None:
+    chain = problem.chain
+    used = {n for state in problem.case.local_states for n in CRITERIA[state.kind].variables(chain)}
+    used |= {name for entry in read for name in KINDS[entry.kind].variables(chain)}
     if idle := [name for name in alternative.variables if name not in used]:
         raise InputError(
             f"no limit state that is compared depends on {listing(idle)}",
             remedy="Remove it here, or add a limit state that does.",
         )
-    if case.inspections:
-        _refuse_stale_posterior(base, problem, alternative)
-    return problem
 
 
 def _refuse_stale_posterior(base: Problem, problem: Problem, alternative: Alternative) -> None:
     """The posterior is sampled once, and holds only under the case's own models and priors."""
-    remedy = "Compare two case files instead, so that each is updated by itself."
+    remedy = "Compare two case files instead, or use 'rcbayes rank': each is then updated."
     read = {role for entry in base.case.inspections for role in KINDS[entry.kind].roles}
     for role in sorted(read):
         if base.chain.law(role).name != problem.chain.law(role).name or (

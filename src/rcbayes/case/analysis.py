@@ -44,10 +44,15 @@ class Analysis(Table):
     fragility: Switch | None = None
     """Left out, these two are on if a limit state uses a resistance model."""
     fits: Annotated[tuple[FitRequest, ...], Field(max_length=50)] = ()
+    prior_sensitivity: Switch = True
+    visits: Switch = True
+    """Whether to fit the earlier visits too, to show how the prediction moved."""
+    log_likelihood: Switch = False
+    """Whether to keep each location's log-likelihood with the draws, for ArviZ."""
 
 
 class Alternative(Table):
-    """The case with some variables or models replaced, for `rcbayes compare`."""
+    """The case with some variables or models replaced, for `rcbayes compare` and `rank`."""
 
     name: Annotated[str, Field(min_length=1)]
     variables: dict[str, Variable] = Field(default_factory=dict)

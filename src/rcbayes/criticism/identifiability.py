@@ -124,6 +124,17 @@ def _nothing_found(
         yield start + rate, Notice("not_identified", message.strip())
 
 
+def _learnt_ageing(problem: Problem, draws: Draws) -> set[str]:
+    """Ageing exponents that readings of several ages have narrowed to under half.
+
+    D at an early reference age follows such an exponent closely, and no prediction suffers.
+    """
+    parts = problem.chain.initiation.parts if "initiation" in problem.roles else ()
+    ageing = {name for part in parts for name in part.ageing}
+    own = [parameter for parameter in problem.parameters if parameter.name in ageing]
+    return {p.name for p in own if p.prior.score(draws[p.name]).std() < 0.5}
+
+
 def entangled(
     problem: Problem, evidence: Evidence, draws: Draws, known: list[Finding]
 ) -> Iterator[Notice]:
@@ -135,6 +146,8 @@ def entangled(
         named = any({a, b} <= set(group) for group, _ in known)
         stated = frozenset((a, b)) in problem.prior_copula.pairs
         if abs(correlation.loc[a, b]) > ENTANGLED and not named and not stated:
+            if {a, b} & _learnt_ageing(problem, draws):
+                continue
             yield Notice(
                 "not_identified",
                 f"The readings fix only a combination of {a} and {b} (posterior correlation "

@@ -21,47 +21,64 @@ Matrix = NDArray[np.float64]
 SURPRISE = 0.003
 """A statistic that fewer of the repeats reach than this share is a misfit."""
 _REPEATS, _MOST_ROWS = 1000, 2000
+_DISTANCE = "distance from the predicted distribution"
 
 
 @dataclass(frozen=True)
 class Check:
     figures: dict[str, Any]
-    """Statistics of the readings, and of a new one before and after updating."""
+    """Statistics of the readings, and of a new one before and after updating; and the `tests`."""
     curve: pd.DataFrame
     """Cumulative shares: observed, predicted by the prior, and the repeats' median and band."""
     warnings: list[Notice]
 
 
-def check(
-    problem: Problem, evidence: Evidence, survey: Survey, prior: Draws, draws: Draws
-) -> Check:
-    rng = np.random.default_rng([problem.case.sampling.seed, 3])
+def layout(evidence: Evidence, survey: Survey) -> pd.DataFrame:
+    """The rows of a repeat: as many as the survey is worth, and whole cores."""
     table = survey.table
     if survey.summary:
         size = min(survey.summary.n, _MOST_ROWS)
-        table = pd.DataFrame({"location": [""] * size, "age": survey.summary_age or 0.0})
-    # A repeat has only as many readings as the survey is worth.
+        return pd.DataFrame({"location": [""] * size, "age": survey.summary_age or 0.0})
     rows = min(max(round(len(table) * evidence.weights[survey.name]), 1), _MOST_ROWS)
-    layout = table.sample(rows, random_state=0) if rows < len(table) else table
+    if rows == len(table):
+        return table
+    if survey.kind.name != "chloride_profile":
+        return table.sample(rows, random_state=0)
+    sizes = table.groupby("location").size().sample(frac=1, random_state=0)
+    return table[table["location"].isin(sizes.index[sizes.cumsum() - sizes < rows])]
 
-    def repeats(source: Draws) -> Matrix:
+
+def repeats(
+    problem: Problem,
+    evidence: Evidence,
+    survey: Survey,
+    rows: pd.DataFrame,
+    theta: Draws,
+    rng: np.random.Generator,
+) -> Matrix:
+    """Some rows of a survey read at new locations, once for each draw.
+
+    If only damage is recorded, a row that never showed any is NaN.
+    """
+    instrument, damaged = evidence.instruments[survey.name], survey.inspection.selection != "random"
+    count = draw_count(theta)
+    return replicate(problem, survey.kind, instrument, rows, theta, count, rng, damaged=damaged)
+
+
+def check(
+    problem: Problem, evidence: Evidence, survey: Survey, prior: Draws, draws: Draws
+) -> Check:
+    rng, rows = np.random.default_rng([problem.case.sampling.seed, 3]), layout(evidence, survey)
+    table = rows if survey.kind.name == "chloride_profile" else survey.table
+
+    def complete(source: Draws) -> Matrix:
         pick = np.linspace(0, draw_count(source) - 1, _REPEATS).astype(int)
         theta = {name: values[pick] for name, values in source.items()}
-        instrument, damaged = evidence.instruments[survey.name], survey.inspection.selection
-        found = replicate(
-            problem,
-            survey.kind,
-            instrument,
-            layout,
-            theta,
-            _REPEATS,
-            rng,
-            damaged=damaged != "random",
-        )
+        found = repeats(problem, evidence, survey, rows, theta, rng)
         return found[~np.isnan(found).any(axis=1)]
 
-    before, after = repeats(prior), repeats(draws)
-    figures = {"prior": _figures(before), "posterior": _figures(after)}
+    before, after = complete(prior), complete(draws)
+    figures: dict[str, Any] = {"prior": _figures(before), "posterior": _figures(after)}
     if survey.summary:
         figures["observed"] = {"mean": survey.summary.mean, "cov": survey.summary.cov}
     else:
@@ -77,19 +94,17 @@ def check(
             "spread": (survey.summary.cov * survey.summary.mean, after.std(axis=1, ddof=1)),
         }
     else:
-        ends = _reported_range(table)
+        ends = reported_range(table)
         seen, before, after = (
             np.clip(x, *ends) for x in (table["value"].to_numpy(), before, after)
         )
-        tests = _statistics(survey, seen, after)
+        profile = survey.kind.name == "chloride_profile"
+        tests = _of_cores(table, seen, after) if profile else _statistics(survey, seen, after)
+    figures["tests"] = {name: _test(name, *pair) for name, pair in tests.items()}
     misfits = [
-        f"{name} is {'higher' if np.mean(repeated < found) > 0.5 else 'lower'}"
-        for name, (found, repeated) in tests.items()
-        if min(np.mean(repeated >= found - 1e-9), np.mean(repeated <= found + 1e-9)) < SURPRISE
-        and not (
-            name == "distance from the predicted distribution"
-            and found < max(0.1, np.median(repeated))
-        )
+        f"{name} is {'higher' if test['observed'] > test['q50'] else 'lower'}"
+        for name, test in figures["tests"].items()
+        if test["misfit"]
     ]
     message = (
         f"The updated model does not reproduce '{survey.name}': its {listing(misfits)} than in "
@@ -101,6 +116,22 @@ def check(
     )
 
 
+def _test(name: str, found: float, repeated: Matrix) -> dict[str, Any]:
+    """`tail` is the share of the repeats that reach what was found, on its own side of them."""
+    above, below = np.mean(repeated >= found - 1e-9), np.mean(repeated <= found + 1e-9)
+    tail = above if name == _DISTANCE else min(above, below)
+    low, middle, high = np.quantile(repeated, [0.05, 0.5, 0.95])
+    slight = name == _DISTANCE and found < 0.1
+    return {
+        "observed": found,
+        "q05": low,
+        "q50": middle,
+        "q95": high,
+        "tail": tail,
+        "misfit": bool(tail < SURPRISE and not slight),
+    }
+
+
 def _figures(values: Matrix) -> dict[str, float]:
     if not values.size:
         return dict.fromkeys(("mean", "cov", "q05", "q50", "q95"), np.nan)
@@ -109,7 +140,7 @@ def _figures(values: Matrix) -> dict[str, float]:
     return {"mean": mean, "cov": cov, "q05": low, "q50": middle, "q95": high}
 
 
-def _reported_range(table: pd.DataFrame) -> tuple[float, float]:
+def reported_range(table: pd.DataFrame) -> tuple[float, float]:
     """Readings are compared only inside the range that no censoring touches."""
     below, above = (
         table["value"][np.isinf(table["lower"])],
@@ -136,7 +167,7 @@ def _statistics(survey: Survey, seen: Matrix, repeats: Matrix) -> dict[str, tupl
     tests = {
         "mean": (seen.mean(), repeats.mean(axis=1)),
         "spread": (seen.std(), repeats.std(axis=1)),
-        "distance from the predicted distribution": (
+        _DISTANCE: (
             np.abs(_shares(seen, grid) - expected).max(),
             np.abs(shares - expected).max(axis=1),
         ),
@@ -146,6 +177,25 @@ def _statistics(survey: Survey, seen: Matrix, repeats: Matrix) -> dict[str, tupl
     if isinstance(survey.kind, DamageReading):
         tests["share of sound locations"] = (np.mean(seen == 0), np.mean(repeats == 0, axis=1))
     return tests
+
+
+def _of_cores(
+    slices: pd.DataFrame, seen: Matrix, repeats: Matrix
+) -> dict[str, tuple[float, Matrix]]:
+    """Statistics of profiles, whose repeats are new cores sliced in the same way."""
+    slices, both = slices.reset_index(drop=True), np.vstack([seen, repeats])
+    cores = slices.groupby(["location", "age"])
+    found = {
+        "mean": both.mean(axis=1),
+        "mean of the outer slices": both[:, cores["top"].idxmin()].mean(axis=1),
+        "mean of the deepest slices": both[:, cores["top"].idxmax()].mean(axis=1),
+    }
+    if cores.ngroups > 2:
+        # Less what is expected there, or cores of other depths and ages would pass for scatter.
+        excess = both - repeats.mean(axis=0)
+        means = [excess[:, rows].mean(axis=1) for rows in cores.indices.values()]
+        found["spread between cores"] = np.std(means, axis=0)
+    return {name: (values[0], values[1:]) for name, values in found.items()}
 
 
 def _curve(seen: Matrix | None, before: Matrix, after: Matrix) -> pd.DataFrame:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from rcbayes.case.marginals import Lognormal
 from rcbayes.case.problem import Draws, Problem
-from rcbayes.case.quantities import Parameter, plausible_range
+from rcbayes.case.quantities import SCATTER_PRIOR_LOG_SD, Parameter, plausible_range
 from rcbayes.errors import Notice
-from rcbayes.models import CRITERIA
+from rcbayes.models import CRITERIA, VARIABLES
 from rcbayes.models.criteria import DamageCriterion
 
 CONFLICT = 2.6
@@ -30,8 +32,30 @@ def conflicts(parameters: Sequence[Parameter], draws: Draws) -> Iterator[Notice]
                 "prior_data_conflict",
                 f"The readings pull {parameter.name} to {found}, though its prior gave 90 % to "
                 f"{low:.3g} to {high:.3g}. The posterior is a compromise that may suit neither. "
-                "Check units and readings, then widen the prior.",
+                f"{_remedy(parameter)}",
             )
+
+
+def _remedy(parameter: Parameter) -> str:
+    """What the user can change, who did not write the priors that are defaults."""
+    if parameter.role == "reading":
+        keys = "error" if "_error" in parameter.name else "active and passive"
+        return (
+            "That prior is the default for a typical instrument. Check units and readings, then "
+            f"state {keys} in the inspection."
+        )
+    if parameter.role == "scatter" and _is_default(parameter):
+        name = parameter.name.removesuffix("_scatter")
+        return (
+            "That prior is the default. Look for outliers, or zones that should be assessed apart; "
+            f"if the readings are right, give {name} a scatter with a distribution of your own."
+        )
+    return "Check units and readings, then widen the prior."
+
+
+def _is_default(scatter: Parameter) -> bool:
+    typical = VARIABLES[scatter.name.removesuffix("_scatter")].typical_scatter
+    return scatter.prior == Lognormal(math.log(typical), SCATTER_PRIOR_LOG_SD)
 
 
 def validity(problem: Problem, draws: Draws, stage: str) -> Iterator[Notice]:

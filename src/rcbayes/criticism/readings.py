@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rcbayes.case.problem import Problem
+from rcbayes.criticism import copies
 from rcbayes.errors import InputError, Notice, listing
 from rcbayes.inspections.survey import Survey
 from rcbayes.models import DamageReading
@@ -40,6 +41,7 @@ def doubts(problem: Problem, evidence: Evidence) -> Iterator[Notice]:
             )
     for survey in evidence.surveys:
         yield from _of_survey(problem, survey)
+    yield from copies.doubts(evidence.surveys)
     yield from _shrinking(evidence)
     if evidence.cores:
         yield from _profile_shapes(problem, evidence)

@@ -114,6 +114,28 @@ def predict(
     return curves
 
 
+def tally(problem: Problem, draws: Draws, samples: int) -> dict[str, tuple[Counts, Band]]:
+    """For each limit state, the failures of all draws together and those of each.
+
+    A band has no `level` where a draw has too few locations to place its own service life.
+    """
+    states, structure = problem.case.local_states, problem.case.structure
+    plan, years = Simulation(problem, own_draws(problem, draws), samples), structure.last_year
+    found = []
+    for state in states:
+        placed = not problem.scattering or plan.width >= _band_width(state) / 4
+        band = Band(years, _level(state) if placed else None, plan.count)
+        found.append((Counts(years, structure.design_life), band))
+
+    def count(replicate: int, i: int, index: NDArray[np.int64], times: Vector) -> None:
+        found[i][0].add(replicate, times)
+        found[i][1].add(index, times)
+
+    if states:
+        _run(plan, states, count)
+    return {state.name: pair for state, pair in zip(states, found, strict=True)}
+
+
 def _level(state: LimitState) -> float | None:
     return None if state.target_beta is None else float(special.ndtr(-state.target_beta))
 

@@ -71,13 +71,23 @@ class Band:
             for row, life in zip(rows.tolist(), lives.tolist(), strict=True):
                 self.lives.setdefault(row, []).append(life)
 
+    def shares(self) -> Vector:
+        """A row for each draw that is kept, and a column for each year."""
+        failed = np.cumsum(self.yearly, axis=1)
+        return np.asarray(failed[:, :-1] / failed[:, -1:])
+
+    def life(self) -> Vector:
+        """For each draw that is kept, in their order."""
+        parts = (sorted(self.lives[row]) for row in sorted(self.lives))
+        return np.array([own[len(own) // 2] for own in parts])
+
     def figures(self, design_life: float) -> dict[str, Any]:
         failed = np.cumsum(self.yearly, axis=1, dtype=np.int32)
         shares = (failed[:, year] / failed[:, -1] for year in range(self.years + 1))
         low, high = np.transpose([np.quantile(share, [0.05, 0.95]) for share in shares])
         found: dict[str, Any] = {"pf_q05": low, "pf_q95": high}
         if self.level is not None:
-            life = np.array([sorted(parts)[len(parts) // 2] for parts in self.lives.values()])
+            life = self.life()
             for key, age in zip(("q05", "q95"), np.quantile(life, [0.05, 0.95]), strict=True):
                 found[f"service_life_{key}"] = float(age) if age <= self.years else math.nan
             found["chance_met"] = float(np.mean(life > design_life))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from rcbayes.report import cautions, odds, sections, words
-from rcbayes.report.sections import form
+from rcbayes.report.sections import form, priors
 from rcbayes.results import Results
 
 Entry = Mapping[str, Any]
@@ -15,7 +15,7 @@ Entry = Mapping[str, Any]
 SERIOUS = (
     *("poor_fit", "prior_data_conflict", "suspect_unit", "outside_validity"),
     *("background_too_high", "flat_profile", "below_detection", "no_sound_locations"),
-    "check_ages",
+    *("check_ages", "counted_twice", "not_foreseen"),
 )
 """Warnings that cast doubt on the verdict itself."""
 
@@ -44,6 +44,7 @@ def verdicts(results: Results) -> list[Verdict]:
         for name, entry in states.items()
     ]
     for verdict in found:
+        verdict.points.update(priors.point(results, verdict.name))
         if cautions.indicative(results, [states[verdict.name]["kind"]]):
             verdict.points["Caution"] = cautions.INDICATIVE
     return [*found, *(Verdict(**fields) for fields in form.verdicts(results))]
@@ -161,17 +162,11 @@ def _confidence(found: Entry, design: float, horizon: int, meeting: str = "lasti
 
 
 def _shares(found: Entry, today: float) -> str:
-    def at(key: str) -> str:
-        point = found[key]
-        text = words.share(point["pf"], found["pf_bound"])
-        low, high = (words.share(point[q]) for q in ("pf_q05", "pf_q95"))
-        return text if low == high else f"{text} ({low} to {high})"
-
     parts = []
     if today and found["today"]:
-        parts.append(f"{at('today')} today")
+        parts.append(f"{words.affected(found, 'today')} today")
     if found["design_life"]:
-        parts.append(f"{at('design_life')} at {found['design_life']['age']:g} years")
+        parts.append(f"{words.affected(found)} at {found['design_life']['age']:g} years")
     return f"{' and '.join(parts).capitalize()}." if parts else ""
 
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 MISSING = "–"
 
@@ -65,3 +67,19 @@ def unit(text: str) -> str:
     ):
         text = text.replace(typed, printed)
     return text
+
+
+def life(found: Mapping[str, Any], horizon: float) -> str:
+    """A curve's service life, with its credible range if it has one."""
+    text = years(found["service_life"], horizon)
+    low, high = (years(found[f"service_life_{end}"], horizon) for end in ("q05", "q95"))
+    return text if found["chance_met"] is None or low == high else f"{text} ({low} to {high})"
+
+
+def affected(found: Mapping[str, Any], when: str = "design_life") -> str:
+    """A curve's share of the surface, 'today' or at the design life, with its credible range."""
+    if not (point := found[when]):
+        return MISSING
+    text = share(point["pf"], found["pf_bound"])
+    low, high = (share(point[end]) for end in ("pf_q05", "pf_q95"))
+    return text if low == high else f"{text} ({low} to {high})"

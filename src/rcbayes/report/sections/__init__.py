@@ -11,7 +11,10 @@ from types import ModuleType
 
 from rcbayes.results import Results
 
-_ORDER = ("safety", "form", "repairs", "strategies", "mechanics", "design_stage")
+_ORDER = (
+    *("visits", "priors"),
+    *("safety", "form", "repairs", "strategies", "mechanics", "design_stage"),
+)
 
 
 def _modules() -> dict[str, ModuleType]:
