@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from collections.abc import Mapping
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from rcbayes import analyses
+from rcbayes.case.problem import Problem
 from rcbayes.criticism import cores, half_cell, identifiability, predictive, priors
 from rcbayes.errors import Notice, listing
+from rcbayes.physics.ops import Array
 from rcbayes.progress import Listener, Progress
 from rcbayes.reliability import predict, prior_draws
 from rcbayes.results import Results, describe
 from rcbayes.results.draft import Draft
 from rcbayes.study import CaseLike, Study, check
 from rcbayes.updating.instruments import Voltmeter
+from rcbayes.updating.state import State
 
 if TYPE_CHECKING:
     from rcbayes.updating.posterior import Posterior
@@ -30,13 +34,17 @@ def assess(case: CaseLike, *, progress: Listener | None = None) -> Results:
     clock = Progress(progress)
     with clock.phase("read"):
         study = check(case)
-    draft = updated(study, clock)
+    return completed(updated(study, clock), clock)
+
+
+def completed(draft: Draft, clock: Progress) -> Results:
+    """The predictions and analyses that follow from a draft's draws."""
     with clock.phase("predict"):
         _predict(draft)
         if posterior := draft.posterior:
             from rcbayes.reliability.locations import predict_locations
 
-            found = predict_locations(posterior.likelihood, posterior.state, study.today)
+            found = predict_locations(posterior.likelihood, posterior.state, draft.study.today)
             draft.tables["locations"] = found
     analyses.run(draft, clock)
     return draft.finish(clock.seconds)
@@ -44,20 +52,35 @@ def assess(case: CaseLike, *, progress: Listener | None = None) -> Results:
 
 def updated(study: Study, clock: Progress) -> Draft:
     """The draws of each stage and every check of them, with nothing predicted yet."""
-    problem, evidence = study.problem, study.evidence
-    draft = Draft(study, {"prior": prior_draws(problem, evidence.parameters)})
+    posterior = None
     if study.surveys:
         with clock.phase("import"):
             from rcbayes.updating.posterior import update
-        posterior = update(problem, evidence, clock)
+        posterior = update(study.problem, study.evidence, clock)
+    return with_posterior(study, posterior, clock)
+
+
+def with_posterior(
+    study: Study,
+    posterior: Posterior | None,
+    clock: Progress,
+    core_factors: Mapping[str, Array] | None = None,
+) -> Draft:
+    """As `updated`, from a posterior that is at hand.
+
+    `core_factors` give each core's median over the structure's, where covariates make them differ.
+    """
+    problem = study.problem
+    draft = Draft(study, {"prior": prior_draws(problem, study.evidence.parameters)})
+    if posterior is not None:
         draft.draws["posterior"], draft.posterior = posterior.state.theta, posterior
         with clock.phase("check"):
-            _criticise(draft, posterior)
+            _criticise(draft, posterior, core_factors or {})
     draft.warnings += priors.validity(problem, draft.draws[draft.stage], draft.stage)
     return draft
 
 
-def _criticise(draft: Draft, posterior: Posterior) -> None:
+def _criticise(draft: Draft, posterior: Posterior, core_factors: Mapping[str, Array]) -> None:
     problem, evidence, draws = draft.study.problem, draft.study.evidence, posterior.state.theta
     draft.summary["diagnostics"] = asdict(posterior.diagnostics)
     if faults := posterior.diagnostics.faults:
@@ -86,10 +109,24 @@ def _criticise(draft: Draft, posterior: Posterior) -> None:
     if evidence.cores:
         fits = cores.fit(problem, evidence, posterior.state)
         draft.tables |= {"cores": fits.values, "profiles": fits.curves}
-        draft.warnings += fits.warnings
+        draft.warnings += _levelled(fits.warnings, problem, posterior.state, core_factors)
         for column in ("fitted", "residual"):
             own = fits.residuals[column].to_numpy()
             readings.loc[readings["kind"] == "chloride_profile", column] = own
+
+
+def _levelled(
+    warnings: list[Notice], problem: Problem, state: State, factors: Mapping[str, Array]
+) -> list[Notice]:
+    """The cores' warnings, with their scatter judged after what covariates explain is removed."""
+    if not factors:
+        return warnings
+    level = {name: own / factors.get(name, 1.0) for name, own in state.cores.items()}
+    before, after = (
+        list(cores._scatter(problem, each.thinned(200)))
+        for each in (state, replace(state, cores=level))
+    )
+    return [*(notice for notice in warnings if notice not in before), *after]
 
 
 def _predict(draft: Draft) -> None:

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rcbayes import analyses
 from rcbayes.case import Case, load_case
+from rcbayes.case.pooling import refusal
 from rcbayes.case.problem import Problem
+from rcbayes.case.quantities import Remarks
 from rcbayes.criticism import identifiability, questions, readings
 from rcbayes.errors import InputError, Notice, listing
 from rcbayes.inspections import read_surveys
+from rcbayes.inspections.members import latest_age, member_place, read_members
 from rcbayes.inspections.survey import Survey
+from rcbayes.updating import stock, stock_doubts
 from rcbayes.updating.evidence import Evidence
+from rcbayes.updating.hierarchy import Hierarchy
 from rcbayes.updating.likelihood import Likelihood, prior_state
 
 if TYPE_CHECKING:
@@ -47,8 +53,7 @@ class Study:
 
     @property
     def _last_reading(self) -> float:
-        ages = [s.summary_age if s.summary else s.table["age"].max() for s in self.surveys]
-        return float(max((age for age in ages if age is not None and age > 0), default=0.0))
+        return latest_age(self.surveys)
 
     @property
     def assumptions(self) -> list[str]:
@@ -88,14 +93,84 @@ class Study:
         ]
 
 
+class PooledStudy(Study):
+    """What `check` returns for a case with `[pooling]`.
+
+    It has no one `problem` or `evidence`. Asking for either raises `InputError`, so a job that
+    takes one structure cannot pass over the members.
+    """
+
+    def __init__(
+        self, case: Case, members: Mapping[str, Study], hierarchy: Hierarchy, remarks: Remarks
+    ) -> None:
+        self._case, self._remarks = case, remarks
+        self.members, self.hierarchy = members, hierarchy
+
+    @property
+    def case(self) -> Case:
+        return self._case
+
+    @property
+    def problem(self) -> Problem:
+        raise refusal(self.case.path)
+
+    @property
+    def evidence(self) -> Evidence:
+        raise refusal(self.case.path)
+
+    @property
+    def assumptions(self) -> list[str]:
+        """Those of the hierarchy. Each member has its own besides."""
+        return list(self._remarks.assumptions)
+
+    @property
+    def own_warnings(self) -> list[Notice]:
+        """Those of the hierarchy, without the members'."""
+        return list(dict.fromkeys([*self._remarks.warnings, *stock_doubts.doubts(self.hierarchy)]))
+
+    @property
+    def warnings(self) -> list[Notice]:
+        members: dict[Notice, list[str]] = {}
+        for name, member in self.members.items():
+            for notice in dict.fromkeys(member.warnings):
+                members.setdefault(notice, []).append(name)
+        named = [Notice(w.code, f"{listing(names)}: {w.message}") for w, names in members.items()]
+        return [*self.own_warnings, *named]
+
+    def __repr__(self) -> str:
+        return f"PooledStudy({self.case.structure.name!r}, members={list(self.members)})"
+
+
 def as_case(case: CaseLike) -> Case:
     return case if isinstance(case, Case) else load_case(case)
 
 
 def check(case: CaseLike) -> Study:
     """Read and validate a case and its tables, without sampling. Raises `InputError`."""
-    problem = Problem.of(as_case(case))
-    evidence = Evidence.of(problem, read_surveys(problem.case))
+    case = as_case(case)
+    if case.pooling:
+        return _check_pooled(case)
+    problem = Problem.of(case)
+    return _checked(problem, read_surveys(case))
+
+
+def _check_pooled(case: Case) -> PooledStudy:
+    assert case.pooling is not None
+    remarks, members, parts = Remarks(), {}, []
+    for member in read_members(case, remarks):
+        try:
+            members[member.entry.name] = own = _checked(Problem.of(member.case), member.surveys)
+            parts.append(stock.part_of(member, own.problem, own.evidence, case.pooling, remarks))
+        except InputError as error:
+            raise error.within(member_place(case.pooling, member.entry)) from None
+    try:
+        return PooledStudy(case, members, stock.hierarchy_of(case.pooling, parts, remarks), remarks)
+    except InputError as error:
+        raise error.within("pooling") from None
+
+
+def _checked(problem: Problem, surveys: Sequence[Survey]) -> Study:
+    evidence = Evidence.of(problem, surveys)
     if evidence.surveys:
         if not problem.parameters:
             raise InputError(

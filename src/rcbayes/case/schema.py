@@ -18,6 +18,7 @@ from rcbayes.case.inspection import Inspection
 from rcbayes.case.limit_state import LimitState
 from rcbayes.case.member import Member
 from rcbayes.case.plan import Plan
+from rcbayes.case.pooling import Pooling
 from rcbayes.case.strategy_plans import Campaign
 from rcbayes.case.variables import Correlation, Models, Variable
 from rcbayes.errors import InputError, suggest
@@ -97,6 +98,7 @@ class Case(Table):
     form: tuple[FormCheck, ...] = ()
     maintenance: tuple[Annotated[SerializeAsAny[Plan], BeforeValidator(_plan)], ...] = ()
     campaigns: tuple[Campaign, ...] = ()
+    pooling: Pooling | None = None
     sampling: Sampling = Field(default_factory=Sampling)
     path: Path | None = Field(default=None, exclude=True)
     """The case file, if there is one. Tables are found relative to it."""
@@ -120,7 +122,7 @@ class Case(Table):
 
     @model_validator(mode="after")
     def _distinct_names(self) -> Self:
-        if not (self.inspections or self.limit_states or self.form):
+        if not (self.inspections or self.limit_states or self.form or self.pooling):
             raise InputError(
                 "there is nothing to assess", remedy="Add [[limit_states]] or [[inspections]]."
             )

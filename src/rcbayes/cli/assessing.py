@@ -3,22 +3,36 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from rcbayes.cli.app import NOT_CONVERGED, CaseArgument, app, progress, show
 from rcbayes.errors import InputError, listing
 
+if TYPE_CHECKING:
+    from rcbayes.study import PooledStudy, Study
+
 
 @app.command()
 def check(case: CaseArgument) -> None:
     """Read and validate a case and its tables, without sampling."""
+    from rcbayes.study import PooledStudy
     from rcbayes.study import check as check_case
 
     study = check_case(case)
-    problem = study.problem
-    lines = [study.case.structure.name, "", "Models"]
+    lines = [study.case.structure.name]
+    lines += _members(study) if isinstance(study, PooledStudy) else _inputs(study)
+    if study.assumptions:
+        lines += ["", "Assumed", *(f"  {sentence}" for sentence in study.assumptions)]
+    warnings = study.warnings
+    lines += ["", *(f"warning [{w.code}]: {w.message}" for w in warnings)]
+    lines.append(f"The case is valid, with {len(warnings)} warning{'s' * (len(warnings) != 1)}.")
+    show("\n".join(lines))
+
+
+def _inputs(study: Study, without: str = "this is a design-stage analysis") -> list[str]:
+    problem, lines = study.problem, ["", "Models"]
     lines += [f"  {role}: {problem.chain.law(role).name}" for role in problem.roles]
     lines += ["", "Variables"]
     for name, quantity in problem.quantities.items():
@@ -31,13 +45,33 @@ def check(case: CaseArgument) -> None:
             for part in survey.left_out
         ]
     if not study.surveys:
-        lines += ["", "No inspections: this is a design-stage analysis."]
-    if study.assumptions:
-        lines += ["", "Assumed", *(f"  {sentence}" for sentence in study.assumptions)]
-    warnings = study.warnings
-    lines += ["", *(f"warning [{w.code}]: {w.message}" for w in warnings)]
-    lines.append(f"The case is valid, with {len(warnings)} warning{'s' * (len(warnings) != 1)}.")
-    show("\n".join(lines))
+        lines += ["", f"No inspections: {without}."]
+    return lines
+
+
+def _members(study: PooledStudy) -> list[str]:
+    """What holds for every member is said once."""
+    blocks = {}
+    for part in study.hierarchy.parts:
+        member = study.members[part.name]
+        own = [line for line in _inputs(member, "it is predicted from the others") if line]
+        first = next(i for i, line in enumerate(own) if line.startswith(("Inspection", "No insp")))
+        at = (
+            [f"Assessed at {conditions}."]
+            if (conditions := study.hierarchy.conditions(part))
+            else []
+        )
+        blocks[part.name] = (own[:first], [*at, *own[first:]], member.assumptions)
+    models, _, assumed = next(iter(blocks.values()))
+    common = [text for text in assumed if all(text in block[2] for block in blocks.values())]
+    lines = ["", *models]
+    for name, (variables, readings, assumed) in blocks.items():
+        own = [line.strip() for line in variables if line not in models]
+        own += [*readings, *(f"Assumed: {text}" for text in assumed if text not in common)]
+        lines += ["", f"Member '{name}'", *(f"  {line}" for line in own)]
+    return lines + ["", "Assumed for every member", *(f"  {text}" for text in common)] * bool(
+        common
+    )
 
 
 @app.command()
@@ -79,11 +113,24 @@ def report(
     from rcbayes.report.exports import staged
     from rcbayes.results import load_results
 
+    if (folder / "pooling.json").is_file() and not (folder / "results.nc").exists():
+        _report_pooled(folder)
+        return
     results = load_results(folder)
     folder = folder if folder.is_dir() else folder.parent
     with staged(folder) as stage:
         (stage / "report.html").write_text(results.report(), encoding="utf-8")
-    show(f"Report: {folder / 'report.html'}")
-    if not results.converged:
+    _reported(folder / "report.html", results.converged)
+
+
+def _report_pooled(folder: Path) -> None:
+    from rcbayes.report import pooling
+
+    _reported(folder / "pooling.html", pooling.render_again(folder))
+
+
+def _reported(page: Path, converged: bool) -> None:
+    show(f"Report: {page}")
+    if not converged:
         show("UNFIT FOR USE: sampling did not converge.")
         raise typer.Exit(NOT_CONVERGED)

@@ -21,9 +21,16 @@ from rcbayes.inspections.values import YES_NO, is_missing
 
 
 def filter_rows(
-    body: Body, where: dict[str, Any], numbers_of: Callable[[Header], Numbers]
+    body: Body,
+    where: dict[str, Any],
+    numbers_of: Callable[[Header], Numbers],
+    *,
+    strict: bool = True,
 ) -> dict[int, str]:
-    """The rows that fail a condition, each with the first that it fails."""
+    """The rows that fail a condition, each with the first that it fails.
+
+    If `strict`, a value that no row has is an error, and so is a table in which no row passes.
+    """
     failed: dict[int, str] = {}
     for name, wanted in where.items():
         header = body.column(name, asked_by="where")
@@ -31,14 +38,14 @@ def filter_rows(
         if isinstance(wanted, dict) and "not" not in wanted:
             passes, reason = _between(wanted, numbers_of(header))
         else:
-            passes, reason = _among(wanted, list(cells.values()), header)
+            passes, reason = _among(wanted, list(cells.values()), header, strict)
         for row, cell in cells.items():
             try:
                 if row not in failed and not passes(cell):
                     failed[row] = f"'{header.text}' {'is blank' if is_missing(cell) else reason}"
             except InputError as error:
                 raise error.within(body.place(row, header)) from None
-    if len(failed) == len(body.rows):
+    if strict and len(failed) == len(body.rows):
         raise InputError(
             f"no row passes where: {listing(dict.fromkeys(failed.values()))}",
             remedy="Loosen or correct the conditions.",
@@ -63,7 +70,9 @@ def _between(ends: dict[str, float], numbers: Numbers) -> tuple[Callable[[Cell],
     )
 
 
-def _among(wanted: Any, cells: list[Cell], header: Header) -> tuple[Callable[[Cell], bool], str]:
+def _among(
+    wanted: Any, cells: list[Cell], header: Header, strict: bool
+) -> tuple[Callable[[Cell], bool], str]:
     negated = isinstance(wanted, dict)
     wanted = wanted["not"] if negated else wanted
     values = wanted if isinstance(wanted, list | tuple) else [wanted]
@@ -71,7 +80,7 @@ def _among(wanted: Any, cells: list[Cell], header: Header) -> tuple[Callable[[Ce
     matched: set[str] = set()
     for value in values:
         found = set(filter(functools.partial(_equal, value), distinct))
-        if not found:
+        if strict and not found:
             present = listing(f"'{show(cell):.30}'" for cell in distinct.values())
             raise InputError(
                 f"where names '{value}', but no row has that in '{header.text}'",

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import itertools
 import re
+from collections.abc import Sequence
+from typing import Any
 
 from rcbayes.case.inspection import Inspection
 from rcbayes.errors import InputError, listing
@@ -18,7 +20,8 @@ from rcbayes.inspections.sheet import Cell, Sheet, to_cell
 _NOT_A_CORE = re.compile(r"(?:slice|sample|layer|no\.?|#|remarks?|notes?|comments?)(?: no\.?)?")
 
 
-def read_table(sheet: Sheet, entry: Inspection, log: Log) -> Records:
+def read_table(sheet: Sheet, entry: Inspection, log: Log, also: Sequence[str] = ()) -> Records:
+    """`also` names further columns that the caller reads, if they are there."""
     body = find_body(sheet, entry, log)
     value = roles_of(entry)[0]
     if ("from" in body.roles) != ("to" in body.roles):
@@ -66,21 +69,33 @@ def read_table(sheet: Sheet, entry: Inspection, log: Log) -> Records:
             for row, header in pairs
         ],
         fields=fields,
+        body=body,
     )
     used = [*readings, *body.roles.values(), *(h for h in slices.values() if isinstance(h, Header))]
     if entry.where:
         used += _apply_filter(body, records, entry, log)
+    used += [header for name in also for header in named(body.headers, name)]
     _note_unused(body, used, log)
     return records
 
 
-def _apply_filter(body: Body, records: Records, entry: Inspection, log: Log) -> list[Header]:
+def failing_rows(
+    records: Records, entry: Inspection, where: dict[str, Any], *, strict: bool = True
+) -> dict[int, str]:
+    """`filter_rows`, with numbers read as the table's readings are."""
+    body = records.body
+    assert body is not None
+
     def numbers_of(header: Header) -> Numbers:
         cells = [body.sheet.get(row, header.column) for row in body.rows]
         cells += records.fields[roles_of(entry)[0]].cells
         return Numbers.of(cells, stated=entry.decimal, delimiter=body.sheet.delimiter)
 
-    failed = filter_rows(body, entry.where or {}, numbers_of)
+    return filter_rows(body, where, numbers_of, strict=strict)
+
+
+def _apply_filter(body: Body, records: Records, entry: Inspection, log: Log) -> list[Header]:
+    failed = failing_rows(records, entry, entry.where or {})
     places: dict[str, list[str]] = {}
     for (row, _), place in zip(records.positions, records.places, strict=True):
         if row in failed:

@@ -12,6 +12,7 @@ import pandas as pd
 from rcbayes import limits
 from rcbayes.case.files import read_bytes
 from rcbayes.case.inspection import Inspection
+from rcbayes.case.pooling import refusal
 from rcbayes.case.schema import Case
 from rcbayes.case.units import Units
 from rcbayes.errors import InputError, listing
@@ -38,11 +39,13 @@ _COLUMNS = ("place", "location", "age", "value", "lower", "upper", "top", "botto
 
 def read_surveys(case: Case) -> tuple[Survey, ...]:
     """The checked readings of each inspection, in the case's order. Raises `InputError`."""
-    reader = _Reader(case)
-    return tuple(reader.read(number, name) for number, name in enumerate(_names(case)))
+    if case.pooling:
+        raise refusal(case.path)
+    reader = Reader(case)
+    return tuple(reader.read(number, name) for number, name in enumerate(survey_names(case)))
 
 
-def _names(case: Case) -> list[str]:
+def survey_names(case: Case) -> list[str]:
     taken = {entry.name.casefold() for entry in case.inspections if entry.name}
     names = []
     for entry in case.inspections:
@@ -55,17 +58,32 @@ def _names(case: Case) -> list[str]:
     return names
 
 
-class _Reader:
+class Reader:
     """Holds what the surveys of one case share."""
 
     def __init__(self, case: Case) -> None:
         self.case, self.units = case, Units.of(case)
         self.spellings = Spellings()
         self.cores: set[str] = set()
-        self.owners: dict[Hashable, dict[Hashable, int]] = {}
+        self.owners: dict[Hashable, dict[Hashable, str]] = {}
+
+    def key(self, number: int) -> str:
+        """Where an inspection stands in the case file."""
+        return f"inspections[{number + 1}]"
+
+    def records(self, number: int, sheet: Sheet, log: Log) -> Records:
+        entry = self.case.inspections[number]
+        return (
+            read_grid(sheet, entry, log)
+            if entry.layout == "grid"
+            else read_table(sheet, entry, log)
+        )
+
+    def finish(self, number: int, records: Records, table: pd.DataFrame) -> None:
+        """Called with the readings that were kept, indexed as in `records`."""
 
     def read(self, number: int, name: str) -> Survey:
-        entry, key = self.case.inspections[number], f"inspections[{number + 1}]"
+        entry, key = self.case.inspections[number], self.key(number)
         source = entry.file.as_posix() if entry.file else "DataFrame"
         log = Log("summary" if entry.summary else source)
         try:
@@ -108,8 +126,8 @@ class _Reader:
 
     def _table(self, number: int, name: str, log: Log) -> dict[str, Any]:
         entry = self.case.inspections[number]
-        sheet, sha256 = self._sheet(entry, log)
-        records = (read_grid if entry.layout == "grid" else read_table)(sheet, entry, log)
+        sheet, sha256 = self.sheet(entry, log)
+        records = self.records(number, sheet, log)
         columns = Columns(records, entry, self.units, log)
         table, scale = columns.values()
         table["age"] = read_ages(columns, self.case.structure.built)
@@ -127,6 +145,7 @@ class _Reader:
             table["top"], table["bottom"] = columns.slices()
             table = self._check_profiles(table, entry, log, named=named)
         self._refuse_repeats(number, sha256, records, table)
+        self.finish(number, records, table)
         if hidden := sorted({records.positions[at][0] for at in table.index} & sheet.hidden):
             log.note(f"Hidden rows were read too: {listing(map(sheet.row_name, hidden))}.")
         checks.question_values(table, KINDS[entry.kind].column, self.units, log)
@@ -140,7 +159,7 @@ class _Reader:
             **instrument,
         }
 
-    def _sheet(self, entry: Inspection, log: Log) -> tuple[Sheet, str]:
+    def sheet(self, entry: Inspection, log: Log) -> tuple[Sheet, str]:
         if entry.file is None:
             sheet, sha256 = read_frame(entry)
         else:
@@ -197,11 +216,11 @@ class _Reader:
         self._claim(number, (entry.kind, sha256, records.sheet.name), dated, places)
 
     def _claim(self, number: int, source: Hashable, readings: list[Any], places: list[str]) -> None:
-        owners = self.owners.setdefault(source, {})
+        owners, key = self.owners.setdefault(source, {}), self.key(number)
         for reading, place in zip(readings, places, strict=True):
-            if (owner := owners.setdefault(reading, number)) != number:
+            if (owner := owners.setdefault(reading, key)) != key:
                 raise InputError(
-                    f"inspections[{owner + 1}] has the same reading, so it would count twice",
+                    f"{owner} has the same reading, so it would count twice",
                     where=place,
                     remedy="Remove one of them, or give each its own rows with where.",
                 )

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from rcbayes import limits
 from rcbayes.errors import InputError
+from rcbayes.inspections.body import Body
 from rcbayes.inspections.numbers import Numbers
 from rcbayes.inspections.sheet import Cell, Sheet
 
@@ -38,6 +39,8 @@ class Records:
     """The readings not yet left out."""
     grid_steps: bool = False
     """Whether x and y only count a grid's columns and rows."""
+    body: Body | None = None
+    """The table with its headers; a grid has none."""
 
     def __post_init__(self) -> None:
         self.kept = list(range(len(self.positions)))

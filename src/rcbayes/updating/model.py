@@ -41,13 +41,13 @@ def build_model(likelihood: Likelihood, *, centring: float = 1.0) -> pm.Model:
         def raw(name: str, mean: Array, sd: Array) -> Array:
             return pm.Normal(f"{name}_raw", mean, sd, dims="core")
 
-        cores = _cores(likelihood, theta, centring, raw)
+        cores = core_values(likelihood, theta, centring, raw)
         for name, own in cores.items():
             pm.Deterministic(
                 f"{name}_core", problem.quantities[name].in_case_unit(own), dims="core"
             )
         pm.Potential("readings", _double(likelihood(theta, cores)))
-        for name, value in _derived(problem, theta).items():
+        for name, value in derived_values(problem, theta).items():
             if name not in theta:
                 pm.Deterministic(name, _double(value))
     return model
@@ -71,7 +71,7 @@ def starting_points(
             parts.append(mean + sd * rng.uniform(-0.5, 0.5, len(likelihood.evidence.cores)))
             return parts[-1]
 
-        _cores(likelihood, problem.prior(unknowns, parts[0]), centring, raw)
+        core_values(likelihood, problem.prior(unknowns, parts[0]), centring, raw)
         return np.concatenate(parts)
 
     return draw
@@ -81,7 +81,7 @@ def _double(value: Array) -> Array:
     return value if ops.is_tensor(value) else pt.constant(np.float64(value))
 
 
-def _cores(
+def core_values(
     likelihood: Likelihood, theta: Theta, centring: float, raw: Callable[[str, Array, Array], Array]
 ) -> dict[str, Array]:
     """Each core's own values, from normal vectors that `raw` makes with a mean and an sd."""
@@ -108,7 +108,7 @@ def _cores(
     return {name: site.values[name] for name in names}
 
 
-def _derived(problem: Problem, theta: Theta) -> Mapping[str, Array]:
+def derived_values(problem: Problem, theta: Theta) -> Mapping[str, Array]:
     """Quantities at a location where every variable is at its median."""
     chain = problem.chain
     v = problem.locations(theta, [np.zeros(())] * len(problem.scattering))

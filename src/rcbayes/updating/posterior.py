@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 import xarray as xr
@@ -17,6 +19,11 @@ from rcbayes.updating.likelihood import Likelihood, parameters
 from rcbayes.updating.model import build_model, starting_points
 from rcbayes.updating.state import State
 
+if TYPE_CHECKING:
+    import pymc as pm
+
+Starts = Callable[[np.random.Generator], np.ndarray]
+
 
 @dataclass(frozen=True)
 class Posterior:
@@ -26,79 +33,131 @@ class Posterior:
     likelihood: Likelihood
 
 
+class Target(Protocol):
+    """What is sampled: one structure, or the members of a pooled case. Each has its own state."""
+
+    def build(self, centring: float) -> tuple[pm.Model, Starts]: ...
+
+    def read(self, tree: xr.DataTree, centring: float) -> tuple[Any, xr.DataTree]:
+        """The state of a run, and a tree that holds the `watched` variables."""
+
+    def watched(self, state: Any) -> list[str]:
+        """The variables that must converge."""
+
+    def integration_error(self, state: Any) -> float: ...
+
+    def tuned(self, state: Any, error: float | None) -> Self:
+        """The same, suited to where these draws lie; with its nodes laid anew for an `error`."""
+
+
+T = TypeVar("T", bound=Target)
+
+
+@dataclass(frozen=True)
+class Run(Generic[T]):
+    target: T
+    tree: xr.DataTree
+    state: Any
+    diagnostics: Diagnostics
+
+
 def settle(problem: Problem, evidence: Evidence, progress: Progress) -> Likelihood:
     """The likelihood with the fewest nodes that are exact enough where the posterior lies."""
     with progress.phase("compile"):
         likelihood = Likelihood.plan(problem, evidence)
     if not likelihood.batches:
         return likelihood
-    brief = Sampling(seed=problem.case.sampling.seed, chains=2, tune=120, draws=40)
-    _, pilot = _sample(likelihood, brief, progress, "pilot")
-    with progress.phase("pilot"):
-        return Likelihood.within(INTEGRATION_AIM, problem, evidence, pilot)
+    return piloted(_Single(likelihood), problem.case.sampling.seed, progress).likelihood
 
 
 def update(problem: Problem, evidence: Evidence, progress: Progress) -> Posterior:
     """Sample the posterior. Look at `diagnostics.faults` before using it."""
-    settings = problem.case.sampling
-    first = _attempt(settle(problem, evidence, progress), settings, progress, attempt=1)
-    if not first.diagnostics.faults:
-        return first
-    careful = settings.model_copy(
+    run = converge(_Single(settle(problem, evidence, progress)), problem.case.sampling, progress)
+    return Posterior(run.tree, run.state, run.diagnostics, run.target.likelihood)
+
+
+def careful(settings: Sampling) -> Sampling:
+    """The settings of the second attempt, after a first that did not converge."""
+    return settings.model_copy(
         update={
             "draws": 2 * settings.draws,
             "tune": 3 * settings.tune,
             "target_accept": max(0.97, settings.target_accept),
         }
     )
-    likelihood = first.likelihood
-    if not first.diagnostics.integrated:
+
+
+def piloted(target: T, seed: int, progress: Progress, *, draws: int = 40) -> T:
+    """The target, tuned by a brief run."""
+    brief = Sampling(seed=seed, chains=2, tune=120, draws=draws)
+    state, _ = _sample(target, brief, progress, "pilot")
+    with progress.phase("pilot"):
+        return target.tuned(state, INTEGRATION_AIM)
+
+
+def converge(target: T, settings: Sampling, progress: Progress) -> Run[T]:
+    """One run, and a careful second if the first has faults."""
+    first = _attempt(target, settings, progress, attempt=1)
+    if not first.diagnostics.faults:
+        return first
+    if first.diagnostics.integrated:
+        target = target.tuned(first.state, None)
+    else:
         with progress.phase("pilot"):
-            likelihood = Likelihood.within(INTEGRATION_AIM / 2, problem, evidence, first.state)
+            target = target.tuned(first.state, INTEGRATION_AIM / 2)
     centring = 0.7 if first.diagnostics.divergences else 1.0
-    return _attempt(likelihood, careful, progress, attempt=2, centring=centring)
+    return _attempt(target, careful(settings), progress, attempt=2, centring=centring)
 
 
 def _attempt(
-    likelihood: Likelihood,
-    settings: Sampling,
-    progress: Progress,
-    *,
-    attempt: int,
-    centring: float = 1.0,
-) -> Posterior:
+    target: T, settings: Sampling, progress: Progress, *, attempt: int, centring: float = 1.0
+) -> Run[T]:
     phase = "sample" if attempt == 1 else "sample again"
-    tree, state = _sample(likelihood, settings, progress, phase, centring)
+    state, tree = _sample(target, settings, progress, phase, centring)
     with progress.phase("check"):
-        diagnostics = diagnose(
-            tree,
-            [*state.theta, *(f"{name}_core" for name in state.cores)],
-            integration_error=likelihood.integration_error(state),
-            attempts=attempt,
-        )
-    return Posterior(tree, state, diagnostics, likelihood)
+        error = target.integration_error(state)
+        found = diagnose(tree, target.watched(state), integration_error=error, attempts=attempt)
+    return Run(target, tree, state, found)
 
 
 def _sample(
-    likelihood: Likelihood,
-    settings: Sampling,
-    progress: Progress,
-    phase: str,
-    centring: float = 1.0,
-) -> tuple[xr.DataTree, State]:
-    problem, evidence = likelihood.problem, likelihood.evidence
+    target: Target, settings: Sampling, progress: Progress, phase: str, centring: float = 1.0
+) -> tuple[Any, xr.DataTree]:
     with progress.phase("compile"):
-        model = build_model(likelihood, centring=centring)
-        prepared = sampler.prepare(model, starting_points(likelihood, centring=centring))
+        prepared = sampler.prepare(*target.build(centring))
     with progress.phase(phase) as advance:
         tree = sampler.run(prepared, settings, advance)
+    return target.read(tree, centring)
 
-    def stacked(name: str) -> np.ndarray:
-        values = tree["posterior"][name].to_numpy()
-        return values.reshape(-1, *values.shape[2:])
 
-    own = profiles.core_variables(problem) if evidence.cores else []
-    return tree, State(
-        {p.name: stacked(p.name) for p in parameters(problem, evidence)},
-        {name: problem.quantities[name].in_base_unit(stacked(f"{name}_core")) for name in own},
-    )
+@dataclass(frozen=True)
+class _Single:
+    likelihood: Likelihood
+
+    def build(self, centring: float) -> tuple[pm.Model, Starts]:
+        model = build_model(self.likelihood, centring=centring)
+        return model, starting_points(self.likelihood, centring=centring)
+
+    def read(self, tree: xr.DataTree, centring: float) -> tuple[State, xr.DataTree]:
+        problem, evidence = self.likelihood.problem, self.likelihood.evidence
+
+        def stacked(name: str) -> np.ndarray:
+            values = tree["posterior"][name].to_numpy()
+            return values.reshape(-1, *values.shape[2:])
+
+        own = profiles.core_variables(problem) if evidence.cores else []
+        theta = {p.name: stacked(p.name) for p in parameters(problem, evidence)}
+        cores = {n: problem.quantities[n].in_base_unit(stacked(f"{n}_core")) for n in own}
+        return State(theta, cores), tree
+
+    def watched(self, state: State) -> list[str]:
+        return [*state.theta, *(f"{name}_core" for name in state.cores)]
+
+    def integration_error(self, state: State) -> float:
+        return self.likelihood.integration_error(state)
+
+    def tuned(self, state: State, error: float | None) -> _Single:
+        if error is None:
+            return self
+        problem, evidence = self.likelihood.problem, self.likelihood.evidence
+        return _Single(Likelihood.within(error, problem, evidence, state))

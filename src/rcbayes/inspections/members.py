@@ -1,0 +1,228 @@
+"""Turns a pooled case into an ordinary case, with its readings, for each member."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from rcbayes.case import Case, Inspection, Structure, load_case
+from rcbayes.case.pooling import Pooling, PoolMember
+from rcbayes.case.quantities import Remarks
+from rcbayes.errors import InputError, listing
+from rcbayes.inspections.read import survey_names
+from rcbayes.inspections.sharing import MemberReader, Rows, Source, share_out
+from rcbayes.inspections.survey import Survey
+
+MOST_MEMBERS = 300
+
+
+@dataclass(frozen=True)
+class MemberCase:
+    entry: PoolMember
+    case: Case
+    """It has no `pooling`, and its priors on pooled variables are still the stock's."""
+    surveys: tuple[Survey, ...]
+    core_covariates: Mapping[str, Mapping[str, float]]
+    """By covariate and then by core."""
+
+
+def input_files(case: Case) -> list[Path]:
+    """Every file that a case reads, other than itself: tables, and members' case files."""
+    members = case.pooling.members if case.pooling else ()
+    entries = [*case.inspections, *(entry for member in members for entry in member.inspections)]
+    files = [case.folder / entry.file for entry in entries if entry.file]
+    for own in (_own_file(case, member.case) for member in members if member.case):
+        files += [own.path or own.folder, *input_files(own)]
+    return list(dict.fromkeys(files))
+
+
+def read_members(case: Case, remarks: Remarks) -> list[MemberCase]:
+    """Members with readings come first. Raises `InputError`."""
+    pooling = case.pooling
+    assert pooling is not None
+    for name in pooling.variables:
+        if name not in case.variables or case.variables[name].prior is None:
+            raise InputError(
+                f"{name} is pooled, but has no prior under [variables]",
+                where="pooling.variables",
+                remedy="Give it one: it is the belief about the median of the whole stock.",
+            )
+    entries, rows = _entries(case, pooling, remarks)
+    owners: dict[Hashable, dict[Hashable, str]] = {}
+    members: list[MemberCase] = []
+    for entry in sorted(entries, key=lambda entry: entry.new):
+        try:
+            members.append(_member(case, pooling, entry, rows, owners, members, remarks))
+        except InputError as error:
+            raise error.within(member_place(pooling, entry)) from None
+    if not members or members[0].entry.new:
+        raise InputError(
+            "no member has readings, so there is nothing to pool",
+            where="pooling",
+            remedy="Add inspections, or remove [pooling] for a design-stage analysis.",
+        )
+    return members
+
+
+def member_place(pooling: Pooling, entry: PoolMember) -> str:
+    """A member, for messages."""
+    default = entry.new and not any(member.new for member in pooling.members)
+    hint = " (the default; state your own with new = true)"
+    return f"member '{entry.name}'{hint * default}"
+
+
+def _entries(
+    case: Case, pooling: Pooling, remarks: Remarks
+) -> tuple[list[PoolMember], Rows | None]:
+    """The rows are None if one member has all the case's inspections."""
+    entries, rows = list(pooling.members), None
+    read = [entry for entry in entries if not entry.new]
+    if pooling.columns or len(read) > 1 or any(entry.where for entry in read):
+        entries, rows = share_out(case, pooling)
+    elif not read and case.inspections:
+        entries.insert(0, PoolMember(structure=case.structure.name[:200] or "Structure"))
+    if len(entries) > MOST_MEMBERS:
+        raise InputError(
+            f"there are {len(entries):,} members, above the limit of {MOST_MEMBERS}",
+            where="pooling",
+            remedy="Check that the columns name structures and zones, and not locations.",
+        )
+    structures = {entry.structure for entry in entries}
+    if None in structures and len(structures) > 1:
+        lacking = listing(repr(entry.name) for entry in entries if entry.structure is None)
+        raise InputError(
+            f"some members name their structure, but not {lacking}",
+            where="pooling.members",
+            remedy="Give every member a structure, or none if all are zones of one.",
+        )
+    if pooling.variables and entries and not any(entry.new for entry in entries):
+        if case.limit_states or case.form:
+            entries.append(_default_new(pooling, entries))
+        else:
+            remarks.assume("No new member is predicted, since the case has no limit states.")
+    return entries, rows
+
+
+def _default_new(pooling: Pooling, entries: Sequence[PoolMember]) -> PoolMember:
+    several = len({entry.structure for entry in entries}) > 1
+    label = "New structure" if several else "New zone"
+    while any(label.casefold() in entry.name.casefold() for entry in entries):
+        label += "*"
+    return PoolMember(
+        structure=label if several else entries[0].structure,
+        zone=None if several else label,
+        new=True,
+        covariates={name: covariate.reference for name, covariate in pooling.covariates.items()},
+    )
+
+
+def _member(
+    case: Case,
+    pooling: Pooling,
+    entry: PoolMember,
+    rows: Rows | None,
+    owners: dict[Hashable, dict[Hashable, str]],
+    earlier: Sequence[MemberCase],
+    remarks: Remarks,
+) -> MemberCase:
+    shared: Mapping[int, set[int] | None] = (rows or {}).get(entry.name, {})
+    if rows is None and not entry.new:
+        shared = dict.fromkeys(range(len(case.inspections)))
+    if shared and entry.case:
+        raise InputError(
+            "it is a case file of its own, but the shared tables have readings of it too",
+            remedy="Move those readings into its file.",
+        )
+    if entry.case:
+        own = _from_file(case, pooling, entry, remarks)
+    else:
+        inspections = [*(case.inspections[number] for number in shared), *entry.inspections]
+        _require_readings(entry, inspections)
+        own = _from_entry(case, entry, inspections)
+    _require_readings(entry, own.inspections)
+    if entry.new and own.structure.age is None:
+        own = _as_old_as(own, [m for m in earlier if m.entry.structure == entry.structure])
+
+    sources = [Source(f"inspections[{number + 1}]", shared[number]) for number in shared]
+    count = len(own.inspections) - len(sources)
+    sources += [Source(f"inspections[{i + 1}] of '{entry.name}'") for i in range(count)]
+    reader = MemberReader(own, pooling, sources, owners)
+    surveys = tuple(reader.read(number, name) for number, name in enumerate(survey_names(own)))
+    # So that the member's saved case says which rows were its own.
+    picks = entry.where or {c: getattr(entry, level) for level, c in pooling.columns.items()}
+    stated = [
+        given.model_copy(update={"where": (given.where or {}) | picks}) if source.rows else given
+        for given, source in zip(own.inspections, sources, strict=True)
+    ]
+    return MemberCase(entry, own.replace(inspections=stated), surveys, reader.covariates)
+
+
+def _require_readings(entry: PoolMember, inspections: Sequence[Inspection]) -> None:
+    if entry.new and inspections:
+        raise InputError("it is marked new, but has readings", remedy="Remove new.")
+    if not entry.new and not inspections:
+        raise InputError(
+            "no reading belongs to it",
+            remedy="Check its name and its where. To predict it from the others, set new = true.",
+        )
+
+
+def _from_entry(case: Case, entry: PoolMember, inspections: Sequence[Inspection]) -> Case:
+    name = case.structure.name
+    changes = {key: value for key in ("age", "built") if (value := getattr(entry, key)) is not None}
+    changes["name"] = name if entry.name == name else f"{name}: {entry.name}"
+    return case.replace(
+        pooling=None,
+        structure=Structure(**case.structure.model_dump(exclude_unset=True) | changes),
+        variables=case.variables | entry.variables,
+        inspections=inspections,
+    )
+
+
+def _own_file(case: Case, path: Path) -> Case:
+    own = load_case(case.folder / path)
+    if own.pooling:
+        raise InputError(
+            "a member's file cannot have a [pooling] table of its own",
+            where=str(own.path),
+            remedy="List its zones as members of this case, each with its structure.",
+        )
+    return own
+
+
+def _from_file(case: Case, pooling: Pooling, entry: PoolMember, remarks: Remarks) -> Case:
+    assert entry.case is not None
+    own = _own_file(case, entry.case)
+    pooled = {name: case.variables[name] for name in pooling.variables}
+    if changed := [
+        name for name in pooled if own.variables.get(name, pooled[name]) != pooled[name]
+    ]:
+        remarks.warn(
+            "prior_replaced",
+            f"The file of '{entry.name}' states its own {listing(changed)}. A pooled variable "
+            "takes the stock's prior and scatter instead.",
+        )
+    remarks.assume(
+        "A member that is a case file keeps all that it states, other than its sampling settings "
+        "and the pooled variables. If it has no limit states, it takes the pooled case's."
+    )
+    return own.replace(
+        variables=own.variables | pooled,
+        limit_states=own.limit_states or case.limit_states,
+        sampling=case.sampling,
+    )
+
+
+def _as_old_as(case: Case, siblings: Sequence[MemberCase]) -> Case:
+    """A new zone has the age of the rest of its structure."""
+    ages = [m.case.structure.age or latest_age(m.surveys) for m in siblings]
+    if not any(ages):
+        return case
+    return case.replace(structure=case.structure.model_copy(update={"age": max(ages)}))
+
+
+def latest_age(surveys: Sequence[Survey]) -> float:
+    """The age at the latest reading, or 0 if none has one."""
+    ages = [s.summary_age if s.summary else s.table["age"].max() for s in surveys]
+    return float(max((age for age in ages if age is not None and age > 0), default=0.0))

@@ -1,0 +1,5 @@
+"""Zones and structures that share strength through a hierarchy."""
+
+from rcbayes.pooling.job import PooledResults, pool
+
+__all__ = ["PooledResults", "pool"]

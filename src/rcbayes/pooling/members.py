@@ -1,0 +1,79 @@
+"""One member's ordinary `Results`, from its share of the joint posterior."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rcbayes import assessment
+from rcbayes.case import Case
+from rcbayes.case.problem import Problem
+from rcbayes.errors import Notice, listing
+from rcbayes.pooling.priors import marginal_case
+from rcbayes.progress import Progress
+from rcbayes.results import Results
+from rcbayes.study import PooledStudy, Study
+from rcbayes.updating.hierarchy import Part
+from rcbayes.updating.joint import JointPosterior
+
+UNPOOLED_ANALYSES = ("visits", "prior_sensitivity", "log_likelihood")
+"""Keys of `[analysis]` that would refit or reweight a member as if it stood alone."""
+_OWN_READINGS_ONLY = ("few_readings", "not_informed", "not_identified")
+
+
+def results_of(
+    study: PooledStudy,
+    part: Part,
+    joint: JointPosterior,
+    warnings: Sequence[Notice],
+    clock: Progress,
+) -> Results:
+    """`warnings` are the stock's, which every member carries."""
+    hierarchy = study.hierarchy
+    problem = Problem.of(_as_assessed(marginal_case(hierarchy, part), study, part))
+    posterior = joint.members[part.name]
+    posterior = replace(posterior, likelihood=replace(posterior.likelihood, problem=problem))
+    shared = {name: values[:, None] for name, values in joint.state.shared.items()}
+    draft = assessment.with_posterior(
+        Study(problem, part.evidence), posterior, clock, hierarchy.core_factors(part, shared)
+    )
+    own = [_qualified(notice, study) for notice in draft.warnings]
+    draft.warnings[:] = [*own, *part.problem.warnings, *warnings]
+    draft.assumptions[:0] = [*_standing(study, part), *study.assumptions, *part.problem.assumptions]
+    draft.summary["pooling"] = {
+        "stock": study.case.structure.name,
+        "member": part.name,
+        "new": part.entry.new,
+        "variables": list(hierarchy.pooled),
+        "covariates": dict(part.at),
+    }
+    return assessment.completed(draft, clock)
+
+
+def _as_assessed(case: Case, study: PooledStudy, part: Part) -> Case:
+    notes = ["pooled" * bool(study.hierarchy.pooled), study.hierarchy.conditions(part)]
+    notes.insert(1, "no readings of its own" * part.entry.new)
+    name = f"{case.structure.name} ({', '.join(filter(None, notes))})".removesuffix(" ()")
+    return case.replace(
+        structure=case.structure.model_copy(update={"name": name}),
+        analysis=case.analysis.model_copy(update=dict.fromkeys(UNPOOLED_ANALYSES, False)),
+    )
+
+
+def _qualified(notice: Notice, study: PooledStudy) -> Notice:
+    if notice.code not in _OWN_READINGS_ONLY or not study.hierarchy.pooled:
+        return notice
+    others = f"The other members' readings also count for {listing(study.hierarchy.pooled)}."
+    return Notice(notice.code, f"{notice.message} {others}")
+
+
+def _standing(study: PooledStudy, part: Part) -> list[str]:
+    found = [
+        f"This is '{part.name}', fitted within '{study.case.structure.name}'. 'Before inspection' "
+        "means before any member was read, and allows for the spreads and slopes; 'after' takes "
+        "in the readings of all members.",
+        "Earlier visits are not refitted and prior sensitivity is not checked in a pooled case.",
+    ]
+    if part.at:
+        found.append(f"The results hold at {study.hierarchy.conditions(part)}.")
+    return found
