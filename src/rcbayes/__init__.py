@@ -39,6 +39,7 @@ _HOMES = {
     "rcbayes.models": ("register",),
     "rcbayes.planning": ("InspectionPlan", "plan"),
     "rcbayes.results": ("Results", "load_results"),
+    "rcbayes.simulating": ("Simulation", "simulate"),
     "rcbayes.study": ("Study", "build_model", "check"),
 }
 __all__ = sorted(name for names in _HOMES.values() for name in names)

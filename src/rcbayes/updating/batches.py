@@ -21,6 +21,8 @@ Matrix = NDArray[np.float64]
 
 MOST_ROWS = 256
 """Bounds the memory that one batch needs."""
+FINER = 8
+"""A reference value has this many times the nodes that it checks."""
 _POOLED_FROM, _INNER_NODES = 8, 16
 SHUT, OPEN = 1e-60, 1e15
 """Factors that push a bound below, or above, every value that a quantity can take."""
@@ -169,7 +171,9 @@ def lay_out(
     z = np.array([nodes.scores(nodes.shuffled(next(supply), rows, rng)) for _ in scheme.free])
     free = dict(zip(scheme.free, nodes.aligned(z, scheme.steepest), strict=True))
     pool = None
-    if started and proposals and (later := _pooled(problem, scheme, members)) is not None:
+    # Once there are many nodes for each row, the pool's own would be most of the cost.
+    pays = count <= _INNER_NODES * len(members) * (FINER if caution > CAUTION else 1)
+    if started and proposals and pays and (later := _pooled(problem, scheme, members)) is not None:
         inner = nodes.nested(
             _INNER_NODES * (1 + (caution > CAUTION)), count, len(scheme.steered), rng
         )

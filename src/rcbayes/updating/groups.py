@@ -73,7 +73,8 @@ class Group:
 
     def reference(self, count: int, draws: State) -> NDArray[np.float64]:
         """The log-likelihoods with eight times the nodes, differently scrambled."""
-        return self.totals(self.batch(8 * count if count > 1 else 1, 1, GREAT_CAUTION), draws)
+        finer = batches.FINER * count if count > 1 else 1
+        return self.totals(self.batch(finer, 1, GREAT_CAUTION), draws)
 
 
 def total(problem: Problem, batch: Batch, theta: Theta, cores: Mapping[str, Array]) -> Array:

@@ -1,0 +1,92 @@
+"""The page and terminal text of `simulate`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from rcbayes.errors import listing
+from rcbayes.report import words
+from rcbayes.report.designing import aligned
+from rcbayes.report.templating import templates
+
+Entry = Mapping[str, Any]
+
+_WELL, _HARDLY = 0.5, 0.15
+"""Narrowings above and below which a quantity is named in the verdict."""
+
+
+def _narrowing(entry: Entry) -> float | None:
+    return 1 - entry["width"] / entry["width_before"] if entry["width_before"] else None
+
+
+def _rows(summary: Entry) -> list[list[str]]:
+    """The first is the header."""
+    return [["Quantity", "Unit", "Range now", "After", "Narrowed", "Typical error", "Held"]] + [
+        [
+            entry["quantity"],
+            words.unit(entry["unit"]),
+            words.number(entry["width_before"], 2),
+            words.number(entry["width"], 2),
+            words.MISSING
+            if (share := _narrowing(entry)) is None
+            else f"{max(share, 0):.0%}".replace("%", " %"),
+            words.number(entry["error"], 2),
+            f"{round(entry['coverage'] * entry['trials'])} of {entry['trials']}",
+        ]
+        for entry in summary["quantities"]
+    ]
+
+
+def _sentences(summary: Entry) -> list[str]:
+    shares = {entry["quantity"]: _narrowing(entry) for entry in summary["quantities"]}
+    well = [name for name, share in shares.items() if share is not None and share >= _WELL]
+    hardly = [name for name, share in shares.items() if share is not None and share < _HARDLY]
+    found = [
+        f"The survey can be expected to halve, or better, the range of {listing(well, most=12)}."
+        if well
+        else "The survey cannot be expected to halve the range of anything."
+    ]
+    if hardly:
+        found.append(f"It would say next to nothing new of {listing(hardly, most=12)}.")
+    plan = listing(
+        f"{survey['label']} ({survey['count']} readings)" for survey in summary["surveys"]
+    )
+    source = (
+        "what the real readings leave possible" if summary["stage"] == "posterior" else "the priors"
+    )
+    fixed = listing(f"{name} = {value:g}" for name, value in summary["truth"].items())
+    count = summary["trials"]
+    found.append(
+        f"Simulated: {plan}, on {count} imagined structure{'s' * (count > 1)} "
+        f"drawn from {source}{f', with {fixed}' * bool(summary['truth'])}."
+    )
+    return found
+
+
+def as_text(summary: Entry) -> str:
+    lines = ["UNFIT FOR USE: sampling did not converge."]
+    if summary["converged"]:
+        lines = [*aligned(_rows(summary), 2), "", *_sentences(summary)]
+    if warnings := summary["warnings"]:
+        lines += ["", *(f"warning [{w['code']}]: {w['message']}" for w in warnings)]
+    return "\n".join(lines)
+
+
+def render(summary: Entry, trials: pd.DataFrame) -> str:
+    from rcbayes.report.figures.simulating import recovery
+
+    return (
+        templates()
+        .get_template("simulating.html")
+        .render(
+            title=f"What a survey could recover: {summary['structure']}",
+            summary=summary,
+            text_columns=2,
+            sentences=_sentences(summary),
+            rows=_rows(summary),
+            image=recovery(trials),
+        )
+    )
