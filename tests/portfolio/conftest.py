@@ -19,7 +19,7 @@ def in_process(monkeypatch, tmp_path_factory):
         return future
 
     def save(self, folder):
-        Path(folder).mkdir(parents=True)
+        Path(folder).mkdir(parents=True, exist_ok=True)
         (Path(folder) / "summary.json").write_text(repr(self.summary), encoding="utf-8")
         (Path(folder) / "report.html").write_text("report")
 

@@ -8,9 +8,10 @@ import pytest
 from portfolio import stock
 
 import rcbayes
-from rcbayes.errors import Notice
 from rcbayes.portfolio import assess_portfolio
 from rcbayes.portfolio.overview import overview
+from rcbayes.portfolio.parcels import Parcel
+from rcbayes.portfolio.processes import LocalPool
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -120,7 +121,7 @@ def finding(*lives, **changes):
     return {
         **{"member": "", "report": "report.html", "structure": "S", "stage": "posterior"},
         **{"converged": True, "age": 30, "horizon": 100, "origin": None},
-        **{"warnings": [], "plans": []},
+        **{"warnings": [], "plans": [], "imagined": False},
         "lives": [dict(zip(keys, life, strict=True), ranged=True) for life in lives],
     } | changes
 
@@ -132,7 +133,7 @@ def test_the_first_limit_state_governs_and_the_others_are_not_hidden():
         "later": [finding(("cracks", False, None, 90, None), ("rust", False, 50, 40, None))],
         "unfit": [finding(("rust", False, 99, 98, 100), converged=False)],
     }
-    summary = overview(finished, [], [Notice("x", "y")], 2030)["summary"]
+    summary = overview(finished, [], [], 2030, {})["summary"]
     both, short, later, unfit = summary["structures"]
     assert (both["limit_state"], both["remaining_life"]) == ("rust", -10)
     assert both["safety_target_missed"]
@@ -145,3 +146,52 @@ def test_the_first_limit_state_governs_and_the_others_are_not_hidden():
         "not_converged",
     )
     assert not summary["converged"]
+
+
+@pytest.mark.sampler
+def test_a_pooled_case_has_a_row_for_each_member_and_none_counts_twice(tmp_path, monkeypatch):
+    cases, out = tmp_path / "cases", tmp_path / "out"
+    members = """
+    chains = 2
+    draws = 600
+    tune = 300
+    target_accept = 0.95
+    [pooling]
+    variables = ["k"]
+    between_structures = { k = 0.2 }
+    members = [
+        { structure = "East", case = "members/east" },
+        { structure = "West", case = "../../west" },
+    ]
+    """
+    stock.write(cases / "quay", key="prior", more=members)
+    stock.surveyed(cases / "quay/members/east", "depths.csv")
+    stock.surveyed(tmp_path / "west", "depths.csv")
+    deeper = "depth (mm)\n25\n21.5\n28\n19.5\n24\n31\n22\n26.5\n"
+    (tmp_path / "west/depths.csv").write_text(deeper)
+    before, submit = Parcel.of(cases / "quay").fingerprint(), LocalPool.submit
+
+    def without_files(self, packed):
+        (tmp_path / "west").rename(tmp_path / "away")
+        try:
+            return submit(self, packed)
+        finally:
+            (tmp_path / "away").rename(tmp_path / "west")
+
+    monkeypatch.setattr(LocalPool, "submit", without_files)
+    found = assess_portfolio(cases, out)
+    assert found.table[["name", "member", "status"]].to_numpy()[2:].tolist() == [
+        ["quay", "New structure", "imagined"],
+        ["quay/members~/east", "", "pooled"],
+    ]
+    assert found.table["member"][:2].tolist() == ["West", "East"]
+    assert all((out / report).is_file() for report in found.table["report"])
+    assert "Portfolio of 2 structures" in found.report()
+    (tmp_path / "west/depths.csv").write_text(deeper + "20\n")
+    assert Parcel.of(cases / "quay").fingerprint() != before
+
+    (out / "quay/.receipt.json").write_text("damaged")
+    (tmp_path / "west/case.toml").unlink()
+    again = assess_portfolio(cases, out)
+    assert (list(again.faults), again.table["rank"][0]) == (["quay"], 1)
+    assert [path.name for path in (out / "quay").iterdir()] == ["members~"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,22 +12,26 @@ from rcbayes.maintenance.renewal_years import renewals_by_year
 from rcbayes.results import Results
 from rcbayes.results.describe import plain
 
+if TYPE_CHECKING:
+    from rcbayes.case import Case
+    from rcbayes.pooling import PooledResults
+
 Entry = Mapping[str, Any]
 COSTS = ("repairs", "monitoring", "damage")
 _YEAR = 365.25
 
 
-def findings(results: Results, member: str = "", report: str = "report.html") -> dict[str, Any]:
+def findings(results: Results) -> dict[str, Any]:
     summary = results.summary
     found = {
-        "member": member,
-        "report": report,
+        "member": "",
+        "imagined": False,
+        "report": "report.html",
         "structure": summary["structure"]["name"],
         "converged": results.converged,
         "stage": results.stage,
         "age": summary["structure"]["age"],
         "horizon": summary["structure"]["horizon"],
-        "design_life": summary["structure"]["design_life"],
         "origin": _origin(results),
         "warnings": summary["warnings"],
         "lives": _lives(results),
@@ -38,6 +42,21 @@ def findings(results: Results, member: str = "", report: str = "report.html") ->
         ],
     }
     return dict(plain(found))
+
+
+def pooled_findings(pooled: PooledResults, case: Case) -> list[dict[str, Any]]:
+    """A member with no readings that the case does not list only stands for one more like them."""
+    listed = {member.name for member in case.pooling.members} if case.pooling else set()
+    return [
+        findings(results)
+        | {
+            "member": name,
+            "converged": pooled.converged,
+            "imagined": name not in listed and not results.summary["inspections"],
+            "report": f"{pooled.summary['members'][name]['folder']}/report.html",
+        }
+        for name, results in pooled.members.items()
+    ]
 
 
 def _origin(results: Results) -> float | None:
@@ -62,7 +81,7 @@ def _origin(results: Results) -> float | None:
 
 def _lives(results: Results) -> list[Entry]:
     """Each limit state and FORM check that has a target. None is an age beyond the horizon."""
-    found = []
+    found: list[Entry] = []
     for name, entry in results.summary["limit_states"].items():
         if entry["target_beta"] is not None:
             own = entry[results.stage]

@@ -7,12 +7,17 @@ import os
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from rcbayes.errors import InputError, Notice, listing
 
-RESULT_FILES = re.compile(r"report\.html|summary\.json|results\.nc|results-.*\.csv", re.I)
+RESULT_FILES = re.compile(
+    r"report\.html|summary\.json|results\.nc|results-.*\.csv|pooling.*\.(?:html|json|csv)", re.I
+)
+MEMBERS = "members"
+"""The folder, among the results of a pooled case, that has one for each member."""
 _OVERVIEW_FILES = re.compile(r"portfolio.*\.(?:html|json|csv)", re.I)
 
 
@@ -81,16 +86,17 @@ def _folded(name: str) -> str:
 def _names(paths: list[str], top: str) -> list[str]:
     """Each case's own path, with a mark where that could clash with another or with a file."""
 
-    def unlike_files(part: str) -> str:
-        return part + "~" * bool(RESULT_FILES.fullmatch(part) or _OVERVIEW_FILES.fullmatch(part))
+    plain = [top if path == "." else path for path in paths]
+    plain = [name.encode(errors="replace").decode().replace("?", "_") for name in plain]
+    reserved = {_folded(f"{name}/{MEMBERS}") for name in plain}
 
-    def printable(path: str) -> str:
-        return path.encode(errors="replace").decode().replace("?", "_")
+    def marked(name: str) -> Iterator[str]:
+        parts = name.split("/")
+        for count, part in enumerate(parts, 1):
+            file = RESULT_FILES.fullmatch(part) or _OVERVIEW_FILES.fullmatch(part)
+            yield part + "~" * bool(file or _folded("/".join(parts[:count])) in reserved)
 
-    names = [
-        "/".join(map(unlike_files, printable(top if path == "." else path).split("/")))
-        for path in paths
-    ]
+    names = ["/".join(marked(name)) for name in plain]
     counts = Counter(map(_folded, names))
     return [
         name

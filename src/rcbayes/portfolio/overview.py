@@ -13,7 +13,7 @@ import pandas as pd
 from rcbayes.designing import basis
 from rcbayes.errors import Notice, listing
 from rcbayes.portfolio.findings import COSTS
-from rcbayes.portfolio.rows import FAULTS, RANKED, Row, assessed
+from rcbayes.portfolio.rows import ASIDE, FAULTS, RANKED, Row, assessed
 
 _AMOUNTS = [*COSTS, "cost", "undated_cost"]
 _WHOLE = ("rank", "target_year", "next_repair_year", "plan_ends")
@@ -63,25 +63,36 @@ def overview(
     faults: Sequence[Row],
     notices: Sequence[Notice],
     year: int,
+    members: Mapping[str, Sequence[str]],
 ) -> dict[str, Any]:
-    """The `summary` and `tables` of a `Portfolio`, whatever the order of the cases."""
-    pairs = [assessed(name, one, year) for name in sorted(finished) for one in finished[name]]
+    """The `summary` and `tables` of a `Portfolio`, whatever the order of the cases.
+
+    `members` gives, for a pooled case, the other cases that are among its members.
+    """
+    sound = [name for name in sorted(finished) if all(one["converged"] for one in finished[name])]
+    pools = {member: name for name in sound for member in members.get(name, ())}
+    pairs = [
+        assessed(name, one, year, pools.get(name))
+        for name in sorted(finished)
+        for one in finished[name]
+    ]
     rows = sorted([*(row for row, _ in pairs), *faults], key=lambda row: row.urgency)
     for rank, row in enumerate((row for row in rows if row.status in RANKED), 1):
         row.rank = rank
     costs = _totals([(row, own) for row, own in pairs if own is not None])
+    real = [row for row in rows if row.status not in ASIDE]
     content = {
         "year": year,
         "counts": dict(Counter(row.status for row in rows)),
         "structures": [asdict(row) for row in rows],
     }
     converged = all(row.status != "not_converged" for row in rows)
-    summary = basis.summary(content, converged, [*_doubts(rows, year), *notices], _assumed(year))
+    summary = basis.summary(content, converged, [*_doubts(real, year), *notices], _assumed(year))
     table = pd.DataFrame(summary["structures"]).astype(dict.fromkeys(_WHOLE, "Int64"))
     table["warnings"] = [
         " ".join(dict.fromkeys(w["code"] for w in own)) for own in table["warnings"]
     ]
-    costs["structures_left_out"] = len(rows) - costs.groupby("year")["structures"].transform("sum")
+    costs["structures_left_out"] = len(real) - costs.groupby("year")["structures"].transform("sum")
     return {"summary": summary, "tables": {"portfolio": table, "portfolio-costs": costs}}
 
 

@@ -14,6 +14,8 @@ from rcbayes.errors import Notice, listing
 Entry = Mapping[str, Any]
 
 RANKED = ("past_target", "within_target")
+ASIDE = ("pooled", "imagined")
+"""Rows that are no further structure of the stock."""
 FAULTS = ("bad_input", "failed", "not_converged", "not_assessed")
 
 
@@ -69,8 +71,13 @@ class Row:
         return (0, life, self.remaining_life is None, early, self.name, self.member)
 
 
-def assessed(name: str, found: Entry, year: int) -> tuple[Row, pd.DataFrame | None]:
-    """The row, and the expected costs by calendar year if the structure has any."""
+def assessed(
+    name: str, found: Entry, year: int, pool: str | None = None
+) -> tuple[Row, pd.DataFrame | None]:
+    """The row, and the expected costs by calendar year if the structure has any.
+
+    `pool` is the pooled case, if there is one with sound results, that has this one as a member.
+    """
     row = Row(
         name=name,
         member=found["member"],
@@ -82,6 +89,12 @@ def assessed(name: str, found: Entry, year: int) -> tuple[Row, pd.DataFrame | No
     )
     if not found["converged"]:
         row.problem = "Sampling did not converge, so its results are unfit for use."
+        return row, None
+    if pool:
+        row.status, row.problem = "pooled", f"It is ranked and costed as a member of {pool}."
+        return row, None
+    if found["imagined"]:
+        row.status, row.problem = "imagined", "It stands for any further member, not a real one."
         return row, None
     origin, age = _place(row, found, year)
     _life(row, found, origin, age)
@@ -171,6 +184,9 @@ def _costs(row: Row, found: Entry, origin: float) -> pd.DataFrame | None:
     if others := [other["name"] for other in plans if other is not plan]:
         message = f"Costs are those of '{plan['name']}' alone, without {listing(others)}."
         row.warn(Notice("several_plans", message))
+    if row.member:
+        message = f"This member is costed at the whole prices of '{plan['name']}', not at a share."
+        row.warn(Notice("member_costs", message))
     if plan["approximate"]:
         message = (
             f"The yearly costs of '{plan['name']}' come from the mean lifetime distribution, so "

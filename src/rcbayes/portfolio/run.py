@@ -95,6 +95,7 @@ class _Run:
         self.finished: dict[str, Findings] = {}
         self.faults: dict[str, Row] = {}
         self.assessed: list[str] = []
+        self.members: dict[str, list[str]] = {}
 
     def _fail(self, name: str, status: str, problem: str) -> None:
         self.faults[name] = Row(name=name, status=status, problem=problem)
@@ -113,10 +114,13 @@ class _Run:
     def review(self, advance: Callable[[float], None]) -> list[Entry]:
         """The cases to assess. Afterwards the folder holds no results but current ones."""
         store, fingerprints = self.store, {}
+        names = {entry.path.resolve(): entry.name for entry in self.entries}
         for count, entry in enumerate(self.entries, 1):
             if parcel := self._parcel(entry):
                 self._protect(parcel)
                 fingerprints[entry.name] = parcel.fingerprint()
+                files = (own.path.resolve() for own in parcel.members.values() if own.path)
+                self.members[entry.name] = [names[file] for file in files if file in names]
             advance(count / len(self.entries))
         try:
             store.begin()
@@ -205,7 +209,7 @@ class _Run:
         for name in {entry.name for entry in self.entries} - {*self.finished, *self.faults}:
             self._fail(name, "not_assessed", "The run was stopped before it finished. Run again.")
         portfolio = Portfolio(
-            **overview(self.finished, list(self.faults.values()), self.notices, year),
+            **overview(self.finished, list(self.faults.values()), self.notices, year, self.members),
             folder=self.store.folder,
             assessed=tuple(sorted(self.assessed)),
         )

@@ -19,7 +19,7 @@ from typing import Any
 import filelock
 
 from rcbayes.errors import InputError
-from rcbayes.portfolio.layout import RESULT_FILES
+from rcbayes.portfolio.layout import MEMBERS, RESULT_FILES
 
 RECEIPT = ".receipt.json"
 _ASIDE = ".outdated"
@@ -111,7 +111,12 @@ class Store:
         folder, receipt = self.folder / name, self._read(name)
         if not folder.is_dir():
             return
-        named = sorted(path.name for path in folder.iterdir() if RESULT_FILES.fullmatch(path.name))
+        named = sorted(
+            path.relative_to(folder).as_posix()
+            for path in (*folder.iterdir(), *folder.glob(f"{MEMBERS}/*/*"))
+            if RESULT_FILES.fullmatch(path.name)
+            and (path.parent == folder or not (path.parent / RECEIPT).exists())
+        )
         listed = dict.fromkeys([*named, *(receipt["files"] if receipt else ()), RECEIPT])
         files = [file for file in listed if (folder / file).is_file()]
         archive = self._archive(name)

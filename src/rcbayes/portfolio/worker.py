@@ -14,20 +14,31 @@ import threading
 import traceback
 from contextlib import suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from rcbayes.errors import InputError
 from rcbayes.portfolio.messages import Reply, receive, send, version
 
+if TYPE_CHECKING:
+    from rcbayes.case import Case
+    from rcbayes.pooling import PooledResults
+    from rcbayes.results import Results
+
 
 def _assess(packed: bytes, scratch: Path) -> Reply:
     from rcbayes.assessment import assess
-    from rcbayes.portfolio.findings import findings
+    from rcbayes.portfolio.findings import findings, pooled_findings
     from rcbayes.portfolio.parcels import unpack
 
-    (case, _), out = unpack(packed, scratch), scratch / "out"
+    (case, members), out = unpack(packed, scratch), scratch / "out"
+    results: Results | PooledResults
     try:
-        results = assess(case)
+        if case.pooling:
+            results = _pool(case, members)
+            found = pooled_findings(results, case)
+        else:
+            results = assess(case)
+            found = [findings(results)]
     except InputError as error:
         return Reply(status="bad_input", message=str(error))
     results.save(out)
@@ -36,7 +47,19 @@ def _assess(packed: bytes, scratch: Path) -> Reply:
         for file in sorted(out.rglob("*"))
         if file.is_file()
     }
-    return Reply(status="done", files=files, findings=[findings(results)])
+    return Reply(status="done", files=files, findings=found)
+
+
+def _pool(case: Case, members: dict[str, Case]) -> PooledResults:
+    """`pool` would load members' case files from a disk, and is given those that were sent."""
+    from unittest import mock
+
+    from rcbayes.pooling import pool
+
+    assert case.pooling
+    sent = {case.folder / own.case: members[own.name] for own in case.pooling.members if own.case}
+    with mock.patch("rcbayes.inspections.members.load_case", sent.__getitem__):
+        return pool(case)
 
 
 def _answer(packed: bytes, scratch: Path, wanted: str) -> Reply:

@@ -9,6 +9,8 @@ from urllib.parse import quote
 
 import pandas as pd
 
+from rcbayes.portfolio.findings import COSTS
+from rcbayes.portfolio.rows import FAULTS
 from rcbayes.report import portfolio_words as say
 from rcbayes.report.exports import staged, write_csv, write_json
 from rcbayes.report.strategy_words import money
@@ -18,7 +20,7 @@ from rcbayes.report.verdict import SERIOUS
 if TYPE_CHECKING:
     from rcbayes.portfolio.overview import Portfolio
 
-_AMOUNTS = ["repairs", "monitoring", "damage", "cost", "undated_cost"]
+_AMOUNTS = [*COSTS, "cost", "undated_cost"]
 
 
 def _periods(costs: pd.DataFrame, year: int) -> list[dict[str, Any]]:
@@ -69,6 +71,8 @@ def render(portfolio: Portfolio, folder: Path) -> str:
         .get_template("portfolio.html")
         .render(
             summary=summary,
+            count=len(say.real(summary)),
+            faults=FAULTS,
             ranked=[row for row in rows if row["rank"]],
             unranked=[row for row in rows if not row["rank"]],
             currencies=currencies,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from rcbayes.portfolio.rows import ASIDE
 from rcbayes.report import words
 from rcbayes.report.verdict import SERIOUS
 
@@ -18,8 +19,15 @@ STATUSES = {
     "not_converged": "Unfit for use",
     "not_assessed": "Not assessed",
     "not_judged": "Not judged",
+    "pooled": "Listed twice",
+    "imagined": "Hypothetical",
 }
 _MOST_LINES = 20
+
+
+def real(summary: Entry) -> list[Entry]:
+    """The rows that are each a structure, or a zone, of the stock."""
+    return [row for row in summary["structures"] if row["status"] not in ASIDE]
 
 
 def label(row: Entry) -> str:
@@ -69,9 +77,10 @@ def tone(row: Entry) -> str:
     """A class of the report's style sheet."""
     if row["status"] == "past_target":
         return "reached"
-    if row["remaining_life"] is None:
-        return "met" if row["years_to_horizon"] > SOON else ""
-    return "short" if row["remaining_life"] <= SOON else "met"
+    if row["remaining_life"] is not None and row["remaining_life"] <= SOON:
+        return "short"
+    bounds = row["remaining_life_q05"], row["years_to_horizon"]
+    return "met" if all(years is None or years > SOON for years in bounds) else ""
 
 
 def codes(row: Entry) -> list[str]:
@@ -81,7 +90,7 @@ def codes(row: Entry) -> list[str]:
 
 
 def headline(summary: Entry) -> list[str]:
-    rows = summary["structures"]
+    rows = real(summary)
     ranked = [row for row in rows if row["rank"]]
     tones = [tone(row) for row in ranked]
     if not ranked:
