@@ -1,4 +1,4 @@
-"""A case with a closed form: log depth is normal about log(k √age), and log k has a normal prior."""
+"""A closed form: log depth is normal about log(k √age), and log k has a normal prior."""
 
 import builders
 import numpy as np

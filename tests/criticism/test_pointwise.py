@@ -109,3 +109,16 @@ def test_leaving_out_a_location_takes_all_its_readings_and_keeps_the_priors():
     rest = pointwise.without(study.problem, study.evidence, place)
     assert [list(survey.table["location"]) for survey in rest.surveys] == [["A", "C"]] * 2
     assert rest.parameters == study.evidence.parameters
+
+
+def test_a_core_with_four_values_of_its_own_matches_plain_simulation():
+    truth = PIER | {"C0": (0.05, 0.4), "ageing_exponent": (0.3, 0.15), "D": (170, 0.4)}
+    v = sample(truth, 400_000, seed=5)
+    v["D"] = v["D"] * (0.0767 / 25) ** v["ageing_exponent"]
+    readings = cores(1, error=ERROR)
+    readings["data"] = readings["data"][::2]
+    variables, models = known(truth) | {"D": prior(170, 0.5, 0.4)}, {"initiation": "fick-ageing"}
+    start = {name: truth[name][0] for name in ("Cs", "C0", "ageing_exponent", "D")}
+    _, found = scored(builders.case(variables, [readings], models=models), {"D": 170}, start)
+    exact = np.log(profile_chance(readings["data"], v, stats.norm).mean())
+    assert found.log_likelihood.mean() == pytest.approx(exact, abs=0.03)

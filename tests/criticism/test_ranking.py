@@ -12,7 +12,7 @@ from rcbayes.cli import app
 from rcbayes.criticism import importance, pointwise
 from rcbayes.progress import Progress
 from rcbayes.ranking import leaving_out, rank, stacking
-from rcbayes.ranking.rivals import rivals
+from rcbayes.ranking.rivals import differ_in_ageing, rivals
 from rcbayes.reliability.mixtures import mix
 from rcbayes.reliability.prediction import tally
 from rcbayes.updating import posterior
@@ -173,8 +173,6 @@ def chloride(ages, **keys):
 
 
 def test_rivals_come_from_laws_or_alternatives_and_one_age_cannot_tell_ageing():
-    from rcbayes.ranking.rivals import differ_in_ageing
-
     named = rivals(chloride([20]), ["fick", "fick-ageing"])
     assert list(named) == ["fick", "fick-ageing"]
     assert differ_in_ageing(*named.values())

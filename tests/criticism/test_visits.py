@@ -15,7 +15,7 @@ from rcbayes.updating.state import State
 
 @pytest.mark.sampler
 def test_each_stage_is_the_posterior_of_the_readings_so_far(wall, two_visits):
-    (first, again, elsewhere), results = two_visits
+    (first, _, _), results = two_visits
     stages = results.summary["visits"]["stages"]
     assert [(stage["age"], stage["readings"]) for stage in stages] == [
         (None, 0),
@@ -144,3 +144,28 @@ def test_the_same_file_listed_twice_is_refused(wall, tmp_path):
 )
 def test_likely_copies_are_warned_of(wall, readings, doubted):
     assert ("counted_twice" in builders.codes(rcbayes.check(wall.case(readings)))) == doubted
+
+
+def test_every_kind_of_later_reading_is_forecast_at_an_earlier_core():
+    v, names = sample(PIER, 6), [f"C{i}" for i in range(6)]
+    error = {"sd": 0.01, "cov": 0.05}
+    readings = [
+        builders.profiles(v, 15, [5, 15, 30], error=error),
+        inspection("half_cell", [-200, -190, -380], age=15),
+        builders.profiles(v, 30, [5, 15, 30], error=error, seed=1),
+        inspection("half_cell", [-210, -390, -370], age=30),
+        inspection("corrosion_state", builders.start(v) < 30, location=names, age=30, misread=0.05),
+        inspection("pit_depth", [0.1], location=["C0"], age=30, selection="damaged"),
+        {"kind": "cover", "summary": {"n": 20, "mean": 49, "cov": 0.14}, "age": 30},
+    ]
+    case = builders.case(known(PIER) | {"D": prior(30, 0.5, 0.4)}, readings)
+    theta = {"D": 30.0, "half_cell_middle": -280, "half_cell_gap": 180, "half_cell_sd": 30}
+    found = foreseen(
+        case,
+        {name: np.full(50, x) for name, x in (theta | {"half_cell_sd_ratio": 1.0}).items()},
+        15,
+        {name: np.tile(v[name], (50, 1)) for name in ("Cs", "D")},
+    )
+    assert [entry["read_before"] for entry in found] == [18, 0, 6, 1, 0]
+    assert found[0]["crps"] < found[0]["crps_prior"] / 3
+    assert found[-1]["coverage"] == 1

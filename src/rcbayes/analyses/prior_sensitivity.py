@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from rcbayes.study import Study
 
 LIFE_CHANGE, BETA_CHANGE = 0.1, 0.2
-"""A verdict rests on a prior that moves its service life by this share or, where no target is
-set, β at the design life by this much. Both are our own rules."""
+"""A verdict rests on a prior that moves its service life by this share, or β at the design life
+by this much, or the service life across the design life. These are our own rules."""
 _LEAST_CHANGE = 0.02
 _DRAWS, _SAMPLES = 2048, 2**19
 _LEAST_FAILURES, _LEAST_DRAWS = 100, 20
@@ -79,14 +79,15 @@ def _analyse(draft: Draft) -> None:
                 sensitivities = dict(zip(("pf_sensitivity", "life_sensitivity"), pair, strict=True))
                 effects[state][name] = verdict.effect(changed) | sensitivities
 
-    states = {}
+    states: dict[str, Entry] = {}
     for state, found in effects.items():
         ranked = dict(sorted(found.items(), key=lambda item: -item[1]["effect"]))
         rests = [name for name, entry in ranked.items() if entry["decisive"]]
         states[state] = {"judged": verdicts[state].judged, "rests_on": rests, "priors": ranked}
     draft.summary["prior_sensitivity"] = {"parameters": parameters, "limit_states": states}
     draft.tables["prior_sensitivity"] = pd.DataFrame(
-        {"limit_state": state, "prior": name, **entry, "decisive": int(entry["decisive"])}
+        {"limit_state": state, "prior": name}
+        | {key: int(x) if isinstance(x, bool) else x for key, x in entry.items()}
         for state, found in states.items()
         for name, entry in found["priors"].items()
     )
@@ -166,9 +167,9 @@ class _Verdict:
             moves = reliability_index(np.clip(pfs, 1e-12, 1 - 1e-12)) - reliability_index(pf)
             ends = reliability_index(self.pf) + np.array([max(*moves, 0), min(*moves, 0)])
             found["pf_low"], found["pf_high"] = special.ndtr(-ends)
+        effect = float(np.abs(moves).max() / BETA_CHANGE)
         if self.target is None:
-            effect = float(np.abs(moves).max() / BETA_CHANGE)
-            return found | {"effect": effect, "decisive": effect >= 1}
+            return found | {"effect": effect, "overturns": False, "decisive": effect >= 1}
         stated = horizon if math.isnan(self.life) else self.life
         moved = np.where(lives < horizon, lives * (stated / life if life else 1.0), horizon)
         low, high = min(*moved, stated), min(max(*moved, stated), horizon)
@@ -176,6 +177,7 @@ class _Verdict:
             x if x < horizon else math.nan for x in (low, high)
         )
         change = max(stated - low, high - stated) / max(stated, 1.0)
-        overturns = low < self.age <= high and change >= _LEAST_CHANGE
-        decisive = bool(change >= LIFE_CHANGE or overturns)
-        return found | {"effect": change / LIFE_CHANGE, "decisive": decisive}
+        overturns = bool(low < self.age <= high and change >= _LEAST_CHANGE)
+        effect = max(effect, change / LIFE_CHANGE)
+        decisive = bool(effect >= 1 or overturns)
+        return found | {"effect": effect, "overturns": overturns, "decisive": decisive}

@@ -93,7 +93,8 @@ def _fit(draft: Draft, age: float) -> Posterior | None:
 def _compare(draft: Draft, fits: dict[float, Posterior], ends: Sequence[float]) -> None:
     study, problem = draft.study, draft.study.problem
     states = {s.name: draft.summary["limit_states"][s.name] for s in study.case.local_states}
-    stages, curves, forecasts = [], [], []
+    stages: list[Entry] = []
+    curves, forecasts = [], []
 
     def add(age: float | None, draws: Draws | None, found: dict[str, Entry]) -> None:
         read = visits.between(study.surveys, -math.inf, age) if age else []

@@ -90,7 +90,7 @@ def rank(
     worth = float(next(iter(left.values())).table["weight"].sum())
     doubts = [
         *remarks.unreliable(left, refits),
-        *remarks.undecided(entries, states, studies),
+        *remarks.undecided(entries, states),
         *remarks.few(worth),
     ]
     warnings = [*remarks.own_warnings(drafts), *doubts, *basis.left_out(case)]
@@ -145,7 +145,8 @@ def _scored(drafts: Mapping[str, Draft], left: Mapping[str, LeftOut]) -> list[En
         elpd, error = stacking.total(scores[name], weights)
         gap = stacking.total(scores[name] - scores[order[0]], weights)
         standing = "best" if place == 1 else stacking.standing(*gap)
-        if standing == "unclear" and differ_in_ageing(drafts[name].study, drafts[order[0]].study):
+        untested = differ_in_ageing(drafts[name].study, drafts[order[0]].study)
+        if standing == "unclear" and untested:
             standing = "tied"
         entries.append(
             {
@@ -162,6 +163,7 @@ def _scored(drafts: Mapping[str, Draft], left: Mapping[str, LeftOut]) -> list[En
                 "pareto_k_max": table["pareto_k"].max(),
                 "refitted": int((table["method"] == "refit").sum()),
                 "unreliable": int((table["reliable"] == 0).sum()),
+                "ageing_untested": untested,
                 "converged": summary["converged"],
                 "models": {role: law["name"] for role, law in summary["models"].items()},
                 "diagnostics": summary["diagnostics"],

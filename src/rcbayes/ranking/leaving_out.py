@@ -44,7 +44,7 @@ def leave_out(
     table.insert(0, "location", [place.label for place in places])
     doubtful = table["pareto_k"] > importance.pareto_limit(state.count)
     if doubtful.sum() <= refits and not posterior.diagnostics.faults:
-        for row in np.flatnonzero(doubtful):
+        for row in np.flatnonzero(doubtful).tolist():
             with progress.phase(f"Fitting {name} without {places[row].label}"):
                 exact = refit(posterior, places[row])
             if exact is not None:

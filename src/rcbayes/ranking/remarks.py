@@ -9,9 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rcbayes.errors import Notice, listing
-from rcbayes.ranking.rivals import differ_in_ageing
 from rcbayes.results.draft import Draft
-from rcbayes.study import Study
 
 if TYPE_CHECKING:
     from rcbayes.ranking.leaving_out import LeftOut
@@ -34,9 +32,11 @@ def labelled(texts: Mapping[str, Sequence[str]]) -> list[str]:
 
 def own_warnings(drafts: Mapping[str, Draft]) -> Iterator[Notice]:
     used = {name for draft in drafts.values() for name in draft.study.problem.quantities}
-    idle = any(not draft.study.case.variables.keys() <= used for draft in drafts.values())
+    given = dict.fromkeys(name for draft in drafts.values() for name in draft.study.case.variables)
+    if idle := [name for name in given if name not in used]:
+        yield Notice("unused_variable", f"No rival depends on {listing(idle)}.")
     for code in dict.fromkeys(w.code for draft in drafts.values() for w in draft.warnings):
-        if code != "unused_variable" or idle:  # what one rival does not use, another may
+        if code != "unused_variable":  # what one rival does not use, another may
             own = {n: [w.message for w in d.warnings if w.code == code] for n, d in drafts.items()}
             yield from (Notice(code, text) for text in labelled(own))
 
@@ -82,13 +82,11 @@ def _disagree(one: Entry, other: Entry) -> bool:
     return bool(max(lives) > _LIFE_GAP * min(lives) or odds.max() > _PF_GAP * odds.min())
 
 
-def undecided(
-    entries: Sequence[Entry], states: Mapping[str, Entry], studies: Mapping[str, Study]
-) -> Iterator[Notice]:
+def undecided(entries: Sequence[Entry], states: Mapping[str, Entry]) -> Iterator[Notice]:
     best = entries[0]["name"]
     for entry in entries[1:]:
-        name, pair = entry["name"], f"'{best}' from '{entry['name']}'"
-        if differ_in_ageing(studies[best], studies[name]):
+        pair = f"'{best}' from '{entry['name']}'"
+        if entry["ageing_untested"]:
             yield Notice(
                 "not_identified",
                 f"Readings of one age say nothing of how ingress slows, so they cannot tell {pair} "

@@ -19,6 +19,12 @@ STACKED = "stacked"
 def rivals(case: Case, laws: Sequence[str]) -> dict[str, Study]:
     """By name, with the case itself first. Raises `InputError`."""
     where = str(case.path or "")
+    if getattr(case, "pooling", None):
+        raise InputError(
+            "models are ranked for one structure or zone, and this case pools several",
+            where=where,
+            remedy="Rank them on a case without [pooling].",
+        )
     if not case.inspections:
         raise InputError(
             "there are no readings to rank models by",

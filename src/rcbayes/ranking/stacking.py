@@ -33,7 +33,7 @@ def stack(scores: Array, weights: Array) -> Array:
 
     def loss(shares: Array) -> tuple[float, Array]:
         mixed = np.maximum(chances @ shares, 1e-12)
-        return -weights @ np.log(mixed), -(weights / mixed) @ chances
+        return -float(weights @ np.log(mixed)), -(weights / mixed) @ chances
 
     found = optimize.minimize(
         loss,

@@ -75,6 +75,8 @@ def _sentences(summary: Entry) -> list[str]:
     found = [headline, *map(_against, others)]
     if not summary["reliable"]:
         found.insert(0, "This ranking is unreliable: some locations could not be scored well.")
+    if any(entry["ageing_untested"] for entry in others):
+        found.append("All readings are of one age, so the scores say nothing about ageing.")
     codes = {warning["code"] for warning in summary["warnings"]}
     if "rivals_disagree" in codes:
         found.append("Their forecasts differ all the same, so rely on neither alone.")

@@ -18,7 +18,7 @@ from rcbayes.report.figures.reliability import frame
 
 Entry = Mapping[str, Any]
 
-_COLOURS = ("#1a7f4b", "#a15c07", "#7c3aed", "#0e7490", "#be185d")
+_COLOURS = ("#1a7f4b", "#7c3aed", "#be185d", "#a15c07", "#0e7490")
 
 
 def _label(name: str) -> str:
@@ -27,10 +27,12 @@ def _label(name: str) -> str:
     return text if len(text) <= 22 else text[:21] + "…"
 
 
-def _surface(axes: Axes, name: str, main: Any, target: float | None, structure: Entry) -> None:
+def _surface(
+    axes: Axes, name: str, main: Any, target: float | None, structure: Entry, band_label: str
+) -> None:
     """Finishes a panel of the share affected, with the band of its `main` curve."""
     band = (100 * np.array(main[end], dtype=float) for end in ("pf_q05", "pf_q95"))
-    axes.fill_between(main["age"], *band, **canvas.shade("Its 90 % band"))
+    axes.fill_between(main["age"], *band, **canvas.shade(band_label))
     frame(axes, structure, None if target is None else 100 * target)
     axes.set(ylim=(0, min(axes.get_ylim()[1], 100)), ylabel="Surface affected (%)")
     canvas.title(axes, name)
@@ -57,7 +59,7 @@ def rivals(states: Sequence[tuple[str, Entry]], structure: Entry) -> Figure:
         axes.plot(
             mixed["age"], 100 * np.array(mixed["pf"]), color=POSTERIOR, lw=2.4, label="Stacked"
         )
-        _surface(axes, name, mixed, state["target_pf"], structure)
+        _surface(axes, name, mixed, state["target_pf"], structure, "Stacked 90 % band")
     _legend(figure)
     return figure
 
@@ -97,7 +99,7 @@ def stages(curves: pd.DataFrame, states: Entry, structure: Entry) -> Figure:
         axes.plot(
             now["age"], 100 * now["pf"], color=POSTERIOR, lw=2.2, label=f"At {last:.3g} years"
         )
-        _surface(axes, name, now, states[name]["target_pf"], structure)
+        _surface(axes, name, now, states[name]["target_pf"], structure, "Latest 90 % band")
     _legend(figure)
     return figure
 

@@ -14,8 +14,6 @@ TITLE = "What rests on the priors"
 
 Entry = Mapping[str, Any]
 
-_MOST_NAMED = 3
-
 
 def _span(low: str, high: str) -> str:
     return low if low == high else f"{low} to {high}"
@@ -46,18 +44,17 @@ def point(results: Results, name: str) -> dict[str, str]:
         summary["structure"]["horizon"],
     )
     timed = summary["limit_states"][name]["target_beta"] is not None
-    first, *others = named = found["rests_on"][:_MOST_NAMED]
-
-    def moved(prior: str) -> str:
-        effect = found["priors"][prior]
-        return f"{_lives(effect, horizon)} years" if timed else _shares(effect)
-
-    figure = "the age" if timed else "the share affected at the design life"
+    named, effects = found["rests_on"], found["priors"]
+    most = effects[named[0]]
+    moved = [f"the age {_lives(most, horizon)} years"] * timed
+    if most["pf_low"] is not None:
+        moved.append(f"the share affected at the design life {_shares(most)}")
     text = (
-        f"This depends on what was assumed for {listing(found['rests_on'])}. A somewhat different "
-        f"prior for {first} would make {figure} {moved(first)}"
-        f"{''.join(f'; for {prior}, {moved(prior)}' for prior in others)}."
+        f"This depends on what was assumed for {listing(named)}. A somewhat different prior for "
+        f"{named[0]} would make {' and '.join(moved)}."
     )
+    if turning := [prior for prior in named if effects[prior]["overturns"]]:
+        text += f" Whether the design life is met turns on {listing(turning)}."
     if blind := [prior for prior in named if parameters[prior]["rests_on"] == "prior alone"]:
         text += f" No reading bears on {listing(blind)}."
     return {"Rests on the prior": text}
