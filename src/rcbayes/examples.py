@@ -62,7 +62,7 @@ def names() -> list[str]:
 
 
 def copy(name: str, folder: Path) -> list[str]:
-    """Write a study's case file with its tables beside it. Returns the files' names."""
+    """Write a study's case, and any calibration, with the tables. Returns the files' names."""
     if name not in names():
         hint = suggest(name, names())
         everything = f" There are: {', '.join(names())}." * hint.startswith("Did")
@@ -74,9 +74,12 @@ def copy(name: str, folder: Path) -> list[str]:
         files[table.name] = table.read_bytes()
         return f'{match[1]}"{table.name}"'
 
-    text = (study / "case.toml").read_text(encoding="utf-8")
-    text = _FILE.sub(beside, text)
-    return _write({"case.toml": text.encode(), **files}, folder)
+    texts = {
+        file: _FILE.sub(beside, (study / file).read_text(encoding="utf-8")).encode()
+        for file in ("case.toml", "calibration.toml", "priors.toml")
+        if (study / file).is_file()
+    }
+    return _write(texts | files, folder)
 
 
 def blank(folder: Path) -> list[str]:

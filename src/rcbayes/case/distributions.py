@@ -11,9 +11,12 @@ from pydantic import model_validator
 from scipy import optimize, special
 
 from rcbayes.case.base import Number, Positive, Table
+from rcbayes.case.quantiles import QuantileCurve, check_table
 from rcbayes.errors import InputError
 
-Family = Literal["normal", "lognormal", "uniform", "beta", "gamma", "weibull", "gumbel"]
+Family = Literal[
+    "normal", "lognormal", "uniform", "beta", "gamma", "weibull", "gumbel", "quantiles"
+]
 
 
 def log_sd(cov: float) -> float:
@@ -26,6 +29,9 @@ class Distribution(Table):
 
     `lower` and `upper` are the ends of a uniform or a beta (0 and 1 by default). They truncate
     any other family, whose mean and spread are then those before truncation.
+
+    `quantiles` takes `probabilities` and `values` instead, between the ends `lower` (0 by
+    default) and `upper`.
     """
 
     dist: Family
@@ -34,6 +40,8 @@ class Distribution(Table):
     cov: Positive | None = None
     lower: Number | None = None
     upper: Number | None = None
+    probabilities: tuple[Number, ...] | None = None
+    values: tuple[Number, ...] | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -43,6 +51,14 @@ class Distribution(Table):
                 remedy="Swap them, or give a known quantity as value.",
             )
         moments = (self.mean, self.sd, self.cov) != (None, None, None)
+        if self.dist == "quantiles" or self.probabilities or self.values:
+            if moments or self.dist != "quantiles":
+                raise InputError(
+                    'probabilities and values go with dist = "quantiles", and only with it',
+                    remedy="Give either those, or a family with its mean and spread.",
+                )
+            check_table(self.probabilities or (), self.values or (), *self.support())
+            return self
         if self.dist == "uniform" and (self.lower, self.upper) != (None, None):
             if moments or self.lower is None or self.upper is None:
                 raise InputError(
@@ -100,6 +116,9 @@ class Distribution(Table):
 
     def parent(self) -> Any:
         """The frozen SciPy distribution, before any truncation."""
+        if self.dist == "quantiles":
+            scores = special.ndtri(self.probabilities)
+            return QuantileCurve(scores, self.values or (), *self.support())
         from scipy import stats  # slow to import, and not needed to read a lognormal case
 
         if self.mean is None:
@@ -136,6 +155,8 @@ class Distribution(Table):
 
     def support(self) -> tuple[float, float]:
         """The least and greatest values."""
+        if self.dist == "quantiles":
+            return self.lower or 0.0, math.inf if self.upper is None else self.upper
         low, high = (0.0, math.inf) if self.dist == "lognormal" else self.parent().support()
         return (
             float(low if self.lower is None else max(low, self.lower)),
@@ -145,6 +166,8 @@ class Distribution(Table):
     def at_score(self, z: ArrayLike) -> NDArray[np.float64]:
         """The quantile at Φ(z), taken from the nearer tail so that both keep their precision."""
         z = np.asarray(z, dtype=float)
+        if self.dist == "quantiles":
+            return np.asarray(self.parent().value(z))
         parent, (low, high) = self.parent(), self.support()
         tail = special.ndtr(-np.abs(z)) * self.mass_between(low, high)
         value = np.where(
@@ -154,6 +177,9 @@ class Distribution(Table):
 
     def describe(self) -> str:
         """The distribution in a few words, as it was stated."""
+        if self.dist == "quantiles":
+            low, middle, high = self.at_score([-1.645, 0.0, 1.645])
+            return f"tabulated, median {middle:.3g}, 90 % between {low:.3g} and {high:.3g}"
         parts = [
             self.dist,
             *(

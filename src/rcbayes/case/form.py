@@ -6,12 +6,14 @@ import keyword
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import ConfigDict, Discriminator, Field, Tag, field_validator, model_validator
 
 from rcbayes.case.base import Count, Number, Positive, Table
 from rcbayes.case.distributions import Distribution
 from rcbayes.case.form_expression import CONSTANTS, parse
+from rcbayes.case.member import ModelError
 from rcbayes.case.site import Copula
+from rcbayes.case.sources import Ratio
 from rcbayes.errors import InputError, suggest
 from rcbayes.models import VARIABLES
 
@@ -36,7 +38,7 @@ NOWAK = {
 RESISTANCE_FACTOR, DEAD_FACTOR, LIVE_FACTOR = 0.9, 1.25, 1.75
 
 
-class FormVariable(Distribution):
+class FormVariable(Ratio):
     """A check's own random variable. Its `unit` is a label: nothing is converted."""
 
     unit: str = ""
@@ -124,6 +126,8 @@ class Statistics(Table):
 class Girder(Table):
     """A girder that just meets 0.9 Mn = 1.25 MD + 1.75 ML (Saket and Talvade, section 4.1)."""
 
+    model_config = ConfigDict(protected_namespaces=())  # for model_factor, before pydantic 2.10
+
     nominal_moment: Positive
     """Mn, in kN·m."""
     dead_to_live: Annotated[Number, Field(ge=0.01, le=100)]
@@ -132,6 +136,8 @@ class Girder(Table):
     live: Statistics | None = None
     loss: Literal["section_loss", "resistance_loss"] = "section_loss"
     """The share of the resistance that corrosion takes."""
+    model_factor: ModelError = None
+    """True over calculated resistance, on top of the statistics of `resistance`."""
 
     @property
     def nominal(self) -> dict[str, float]:
@@ -142,7 +148,8 @@ class Girder(Table):
 
     @property
     def g(self) -> str:
-        return f"resistance * (1 - {self.loss}) - dead - live"
+        factor = "model_factor * " * (self.model_factor is not None)
+        return f"{factor}resistance * (1 - {self.loss}) - dead - live"
 
     @property
     def own(self) -> OwnVariables:
@@ -152,6 +159,8 @@ class Girder(Table):
                 dist, bias, cov = given.dist or dist, given.bias, given.cov
             mean = bias * self.nominal[name]
             variables[name] = {"dist": dist, "mean": mean, "cov": cov, "unit": "kN·m"}
+        if self.model_factor:
+            variables["model_factor"] = self.model_factor
         return OwnVariables(variables=variables)
 
 

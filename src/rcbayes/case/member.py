@@ -5,16 +5,18 @@ from __future__ import annotations
 import functools
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from rcbayes import limits
 from rcbayes.case.base import Count, NonNegative, Number, Positive, Table
 from rcbayes.case.distributions import Distribution
+from rcbayes.case.sources import Ratio, capacity_ratio
 from rcbayes.case.units import Units
 from rcbayes.case.variables import Variable
 from rcbayes.errors import InputError
 
 Reduction = Annotated[Positive, Field(le=1)]
+ModelError = Annotated[Ratio | None, BeforeValidator(capacity_ratio)]
 
 
 @functools.lru_cache
@@ -107,9 +109,9 @@ class CrossSection(Table):
 class Strength(Table):
     """True capacity over calculated capacity, before corrosion."""
 
-    flexure: Distribution | None = None
-    concrete_shear: Distribution | None = None
-    stirrup_shear: Distribution | None = None
+    flexure: ModelError = None
+    concrete_shear: ModelError = None
+    stirrup_shear: ModelError = None
 
 
 class Loads(Table):

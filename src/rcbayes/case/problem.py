@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rcbayes.case import reuse
 from rcbayes.case.quantities import Parameter, Quantity, Remarks, resolve
 from rcbayes.case.schema import Case
 from rcbayes.case.site import Copula, Site
+from rcbayes.case.sources import SCATTER
 from rcbayes.case.units import Units
 from rcbayes.case.variables import Variable
 from rcbayes.errors import InputError, Notice, listing
@@ -128,6 +131,7 @@ def _build(case: Case) -> Problem:
             "unused_variable",
             f"No reading or limit state of this case depends on {listing(unused)}.",
         )
+    reuse.review(case, quantities, chain, roles, remarks)
     local, prior = _copulas(case, quantities, [chain.law(role) for role in roles])
     return Problem(
         case=case,
@@ -183,22 +187,27 @@ def _copulas(
     case: Case, quantities: Mapping[str, Quantity], laws: Iterable[Law]
 ) -> tuple[Copula, Copula]:
     levels: dict[str, dict[frozenset[str], float]] = {"local": {}, "prior": {}}
+    parameters = {p.name: p for quantity in quantities.values() for p in quantity.parameters}
     for number, correlation in enumerate(case.correlations, 1):
         where, pair = f"correlations[{number}]", frozenset(correlation.between)
-        if absent := sorted(pair - quantities.keys()):
+        owners = {name if name in VARIABLES else name.removesuffix(SCATTER) for name in pair}
+        if absent := sorted(owners - quantities.keys()):
+            if len(reuse.taken(case, absent)) == len(absent):
+                continue  # pasted with a prior that is already reported as unused
             raise InputError(
                 f"the case does not use {listing(absent)}", where=where, remedy="Remove this entry."
             )
         possible = {
-            "local": all(quantities[name].scatters for name in pair),
-            "prior": all(quantities[name].median for name in pair),
+            "local": all(name in quantities and quantities[name].scatters for name in pair),
+            "prior": pair <= parameters.keys(),
         }
         chosen = [k for k in levels if possible[k] and correlation.level in (k, "both")]
         if not chosen:
             raise InputError(
                 f"{listing(correlation.between)} are not both random at this level",
                 where=where,
-                remedy="'local' needs both to scatter, and 'prior' needs both to have a prior.",
+                remedy="'local' needs both to scatter, and 'prior' needs both to have a prior "
+                "(for a scatter, to be learnt).",
             )
         for level in chosen:
             if pair in levels[level]:
@@ -208,9 +217,13 @@ def _copulas(
         for names, rho in law.correlations.items():
             if all(name in quantities and name not in case.variables for name in names):
                 levels["local"].setdefault(frozenset(names), rho)
-    local, prior = Copula(levels["local"]), Copula(levels["prior"])
-    for copula in (local, prior):
-        if np.linalg.eigvalsh(copula.matrix(list(quantities))).min(initial=1) < 1e-6:
+    pairs = {
+        pair: rho * math.prod(parameters[name].kept for name in pair)
+        for pair, rho in (reuse.correlations(case, quantities) | levels["prior"]).items()
+    }
+    local, prior = Copula(levels["local"]), Copula(pairs)
+    for copula, members in ((local, list(quantities)), (prior, list(parameters))):
+        if np.linalg.eigvalsh(copula.matrix(members)).min(initial=1) < 1e-6:
             raise InputError(
                 "these correlations contradict one another (their matrix is not positive definite)",
                 where="correlations",

@@ -11,6 +11,7 @@ from rcbayes.case.distributions import Distribution
 from rcbayes.case.marginals import Gumbel, Lognormal, Marginal, marginal
 from rcbayes.case.units import Conversion, Units
 from rcbayes.case.variables import Variable
+from rcbayes.case.widening import widened
 from rcbayes.errors import InputError, Notice
 from rcbayes.models import PRESETS, VariableSpec
 from rcbayes.physics import ops
@@ -32,6 +33,8 @@ class Parameter:
     role: Literal["median", "scatter", "reading"]
     description: str
     unit: str = ""
+    kept: float = 1.0
+    """The share of its correlations that is left after widening."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,6 +109,10 @@ def resolve(spec: VariableSpec, given: Variable, units: Units, remarks: Remarks)
     def quantity(statement: str, **form: Array) -> Quantity:
         if given.preset:
             statement += f" (from the preset {given.preset}: {PRESETS[given.preset].source})"
+        if given.source:
+            statement += f" (from {given.source.describe()})"
+        if given.widen:
+            statement += f"; widened by a COV of {given.widen:g}"
         return Quantity(spec=spec, unit=unit, conversion=conversion, statement=statement, **form)
 
     def question(centre: float, note: str = "") -> None:
@@ -136,18 +143,27 @@ def resolve(spec: VariableSpec, given: Variable, units: Units, remarks: Remarks)
         raise InputError(
             f"a prior in {unit} has no meaningful COV", remedy="Give this variable in kelvin."
         )
-    median = Parameter(spec.name, marginal(bounded), "median", spec.description, unit)
-    scatter, wording = _scatter(spec, given.scatter, remarks)
+    prior, kept = widened_prior(bounded, given.widen, high)
+    median = Parameter(spec.name, prior, "median", spec.description, unit, kept)
+    scatter, wording = _scatter(spec, given.scatter, given.widen, remarks)
     statement = f"prior: {stated.describe()}; {'Gumbel ' * (given.family == 'gumbel')}{wording}"
     return quantity(statement, median=median, scatter=scatter, family=given.family)
 
 
+def widened_prior(
+    stated: Distribution, widen: float | None, upper: float = math.inf
+) -> tuple[Marginal, float]:
+    """A prior's map, and the share of its correlations that widening leaves."""
+    stated, kept = widened(stated, widen, upper) if widen else (stated, 1.0)
+    return marginal(stated), kept
+
+
 def _scatter(
-    spec: VariableSpec, given: float | Distribution | None, remarks: Remarks
+    spec: VariableSpec, given: float | Distribution | None, widen: float | None, remarks: Remarks
 ) -> tuple[float | Parameter, str]:
     if isinstance(given, float):
         return given, f"scatter {given:g}"
-    name = f"{spec.name}_scatter"
+    name, kept = f"{spec.name}_scatter", 1.0
     if given is None:
         typical = spec.typical_scatter
         prior: Marginal = Lognormal(math.log(typical), SCATTER_PRIOR_LOG_SD)
@@ -158,9 +174,10 @@ def _scatter(
             f"{prior.value(1.645):.2f}."
         )
     else:
-        prior = marginal(_bounded(given, 0.0, math.inf, name, remarks))
+        prior, kept = widened_prior(_bounded(given, 0.0, math.inf, name, remarks), widen)
         wording = f"scatter learnt from: {given.describe()}"
-    return Parameter(name, prior, "scatter", f"place-to-place COV of {spec.name}"), wording
+    description = f"place-to-place COV of {spec.name}"
+    return Parameter(name, prior, "scatter", description, kept=kept), wording
 
 
 def _range(low: float, high: float, closed: bool = False) -> str:
@@ -178,7 +195,7 @@ def _bounded(
     lower, upper = max(low, start), min(high, end)
     inside = stated.mass_between(lower, upper) if lower < upper else 0.0
     outside = 1 - inside / stated.mass_between(start, end)
-    if stated.dist in ("beta", "uniform") or outside > NEGLIGIBLE_TAIL:
+    if stated.dist in ("beta", "uniform", "quantiles") or outside > NEGLIGIBLE_TAIL:
         keys = f"lower = {low:g}" if start < low else f"upper = {high:g}"
         raise InputError(
             f"{100 * outside:.2g} % of this {stated.dist} distribution is impossible, since {name} "

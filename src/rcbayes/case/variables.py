@@ -9,6 +9,7 @@ from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from rcbayes.case.base import NonNegative, Number, Positive, Table
 from rcbayes.case.distributions import Distribution
+from rcbayes.case.sources import SCATTER, Source, take
 from rcbayes.errors import InputError
 from rcbayes.models import LAWS, PRESETS, VARIABLES, Chain
 from rcbayes.models.laws import ROLES, Law
@@ -84,12 +85,22 @@ class Variable(Table):
     """The family of the scatter around the median."""
     preset: str | None = None
     """The preset that the value or the distribution came from; set from those keys."""
+    source: Source | None = None
+    """The posterior that the prior was exported from; set by `from`."""
+    widen: Annotated[NonNegative, Field(le=3)] | None = None
+    """The COV by which another structure's median and scatter may differ from the source's."""
 
     @model_validator(mode="before")
     @classmethod
     def _from_preset(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
+        if "from" in data:
+            raise InputError(
+                "from is resolved only where the variable's name is known",
+                remedy="Use it in a case file, or take load_priors(path).variables[name].",
+            )
+        data = take(data, "")
         for key in ("value", "varies", "prior"):
             if isinstance(data.get(key), dict) and "preset" in data[key]:
                 return data | _expanded(key, data[key], data.get("unit"))
@@ -111,6 +122,10 @@ class Variable(Table):
             )
         if self.scatter is not None and self.prior is None:
             raise InputError(f"scatter goes with prior, not with {given[0]}", remedy="Remove it.")
+        if self.prior is None and (self.source or self.widen is not None):
+            raise InputError("source and widen go with prior", remedy="Remove them.")
+        if self.varies and self.varies.dist == "quantiles":
+            raise InputError("quantiles cannot be used in varies", remedy="Choose a family.")
         if self.family != "lognormal" and self.prior is None:
             raise InputError("family goes with prior", remedy="In varies, set dist instead.")
         if isinstance(self.scatter, float) and self.scatter > 3:
@@ -142,7 +157,10 @@ def _expanded(key: str, given: dict[str, Any], unit: Any) -> dict[str, Any]:
 
 
 class Correlation(Table):
-    """The correlation between the normal scores of two variables (a Gaussian copula)."""
+    """The correlation between the normal scores of two variables (a Gaussian copula).
+
+    A name such as `D_scatter` stands for a learnt scatter, and links priors only.
+    """
 
     between: tuple[str, str]
     rho: Annotated[Number, Field(gt=-1, lt=1)]
@@ -152,6 +170,8 @@ class Correlation(Table):
     @field_validator("between")
     @classmethod
     def _two_variables(cls, names: tuple[str, str]) -> tuple[str, str]:
-        if VARIABLES[names[0]] is VARIABLES[names[1]]:
+        for name in names:
+            VARIABLES[name if name in VARIABLES else name.removesuffix(SCATTER)]
+        if names[0] == names[1]:
             raise InputError(f"{names[0]} is named twice", remedy="Name two variables.")
         return names

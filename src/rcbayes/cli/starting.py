@@ -35,4 +35,6 @@ def init(
     show(f"Wrote {', '.join(written)} in {folder}.")
     if workbook:
         show("Fill in the sheets you have readings for, and enable their blocks in case.toml.")
+    if "calibration.toml" in written:
+        show(f"Calibrate: rcbayes calibrate {folder / 'calibration.toml'} --out {folder}")
     show(f"Next: rcbayes assess {folder / 'case.toml'} --out {folder / 'out'}")
