@@ -99,7 +99,7 @@ class Request(Table):
     """A model, the tests to hold it against, and what was believed of it."""
 
     format: Annotated[Count, Field(ge=1, le=1)] = 1
-    name: Annotated[str, Field(min_length=1)] = "Calibration"
+    name: Annotated[str, Field(min_length=1)] = "Unnamed tests"
     tests: TestTable
     models: Models = Field(default_factory=Models)
     variables: dict[str, Variable] = Field(default_factory=dict)
