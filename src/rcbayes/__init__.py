@@ -15,6 +15,7 @@ from typing import Any
 
 _HOMES = {
     "rcbayes.assessment": ("assess",),
+    "rcbayes.calibrating": ("Calibration", "Priors", "calibrate", "export_prior", "load_priors"),
     "rcbayes.case": (
         "Case",
         "Correlation",
@@ -38,6 +39,7 @@ _HOMES = {
     "rcbayes.errors": ("InputError", "Notice"),
     "rcbayes.models": ("register",),
     "rcbayes.planning": ("InspectionPlan", "plan"),
+    "rcbayes.portfolio": ("Portfolio", "assess_portfolio"),
     "rcbayes.results": ("Results", "load_results"),
     "rcbayes.simulating": ("Simulation", "simulate"),
     "rcbayes.study": ("Study", "build_model", "check"),

@@ -98,6 +98,15 @@ def test_learnt_error_is_heavy_tailed_and_scaled(v):
     agrees(found, np.where(true > 0, error.cdf(0.065) - error.cdf(0.055), 0))
 
 
+@pytest.mark.parametrize(("read", "anchored"), [(0.01, False), (0.1, False), (0.3, True)])
+def test_a_pit_no_deeper_than_its_error_is_compared(v, read, anchored):
+    true = attack(v, 40)
+    error = stats.t(4, true, np.hypot(0.03, 0.05 * true) / np.sqrt(2))
+    found, scheme = chance([at("pit_depth", read, age=40)], theta={"pit_depth_error": 1.0})
+    assert (scheme.anchor is not None) == anchored
+    agrees(found, np.where(true > 0, error.cdf(read + 0.005) - error.cdf(read - 0.005), 0))
+
+
 def test_censored_readings(v):
     agrees(chance([at("crack_width", "> 1", error={"sd": 0})])[0], width(v, 25) > 1)
     agrees(chance([at("pit_depth", "< 0.05", error={"sd": 0})])[0], attack(v, 25) < 0.05)

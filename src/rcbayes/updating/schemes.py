@@ -125,6 +125,8 @@ class Planner:
         onset = rate = None
         if anchor is not None:
             mode, onset, rate = self._damage_pivots(anchor, taken)
+            if rate and len(readings) == 1 and self._blurred(anchor):
+                rate = None
             anchor = anchor if rate or mode == "time" else None
         elif any(r.timed for r in readings):
             mode, onset = "rate", self._onset_pivot(taken)
@@ -137,7 +139,9 @@ class Planner:
         pivots = {p.name for p in (onset, rate, *(pivot for _, (_, pivot) in direct)) if p}
         free = [n for n in used if n in self._nudged and n not in known | pivots]
         influence = self._onset_influence if mode != "none" else {}
-        narrowing = any(r.shows_onset or r.kind.name == "corrosion_rate" for r in compared)
+        narrowing = len(readings) > 1 and any(
+            r.shows_onset or r.kind.name == "corrosion_rate" for r in compared
+        )
         free.sort(key=lambda n: (-abs(influence.get(n, 0.0)), -self._log_sd[n]))
         scheme = Scheme(
             core=history.core is not None,
@@ -153,6 +157,19 @@ class Planner:
             several=mode == "rate" and onset is not None and narrowing,
         )
         return scheme, Assigned(history, tuple(r for r, _ in direct), anchor, tuple(compared))
+
+    def _blurred(self, reading: Reading) -> bool:
+        """Whether a reading's error blurs the penetration enough for it to be compared."""
+        gauge, value = reading.instrument, reading.value
+        assert isinstance(gauge, Gauge) and isinstance(reading.kind, DamageReading)
+        if reading.may_be_zero or reading.upper >= FAR or not gauge.sd:
+            return False
+        law, error = reading.kind.law(self.chain), np.hypot(gauge.sd, gauge.cov * value)
+        first, low, high = (
+            law.penetration(law.level(x), self.values) for x in (0.0, value, value + error)
+        )
+        # A damage with a threshold, such as a crack, jumps there, which nodes resolve badly.
+        return bool(np.all(first <= 0)) and 0.1 * _slope(high, low) > NARROW
 
     def _damage_pivots(
         self, anchor: Reading, taken: set[str]
