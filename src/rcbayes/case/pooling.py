@@ -90,14 +90,25 @@ class PoolMember(Table):
     where: dict[str, Any] | None = None
     """Its rows of the case's own inspections."""
     inspections: tuple[Inspection, ...] = ()
-    case: Path | None = None
-    """Another case file, in place of `where`, `inspections`, `variables`, `age` and `built`."""
+    case: Any = None
+    """A case file or a `Case`, in place of `where`, `inspections`, `variables`, `age`, `built`."""
     variables: dict[str, Variable] = Field(default_factory=dict)
     age: Annotated[NonNegative, Field(le=limits.HORIZON)] | None = None
     built: datetime.date | Annotated[int, Field(strict=True)] | None = None
     covariates: dict[str, Number] = Field(default_factory=dict)
 
     _variables = field_validator("variables", mode="before")(_by_variable)
+
+    @field_validator("case")
+    @classmethod
+    def _file_or_case(cls, given: Any) -> Any:
+        from rcbayes.case.schema import Case  # which holds this table
+
+        if given is None or isinstance(given, Case):
+            return given
+        if isinstance(given, str | Path) and str(given).isprintable():
+            return Path(given)
+        raise InputError(f"{given!r:.40} is not a path", remedy='Write case = "pier/case.toml".')
 
     @field_validator("where")
     @classmethod
@@ -173,6 +184,9 @@ class Pooling(Table):
     def _check_member(self, member: PoolMember) -> None:
         if [other.name.casefold() for other in self.members].count(member.name.casefold()) > 1:
             raise InputError(f"two members are named '{member.name}'", remedy="Rename one.")
+        spellings = {other.structure or "" for other in self.members}
+        if sum(name.casefold() == (member.structure or "").casefold() for name in spellings) > 1:
+            raise InputError(f"'{member.structure}' is spelt in two ways", remedy="Keep one.")
         if member.where and self.columns:
             raise InputError(
                 "rows are shared out both by a column and by where", remedy="Keep one way."

@@ -33,7 +33,7 @@ def input_files(case: Case) -> list[Path]:
     entries = [*case.inspections, *(entry for member in members for entry in member.inspections)]
     files = [case.folder / entry.file for entry in entries if entry.file]
     for own in (_own_file(case, member.case) for member in members if member.case):
-        files += [own.path or own.folder, *input_files(own)]
+        files += [*filter(None, [own.path]), *input_files(own)]
     return list(dict.fromkeys(files))
 
 
@@ -141,8 +141,18 @@ def _member(
         _require_readings(entry, inspections)
         own = _from_entry(case, entry, inspections)
     _require_readings(entry, own.inspections)
+    if own.analysis.log_likelihood:
+        raise InputError(
+            "a pooled member's log-likelihood cannot be kept",
+            where="analysis.log_likelihood",
+            remedy="Remove the key.",
+        )
     if entry.new and own.structure.age is None:
         own = _as_old_as(own, [m for m in earlier if m.entry.structure == entry.structure])
+        remarks.assume(
+            f"Today's age of '{entry.name}' is {own.structure.age or 0:.4g} years"
+            f"{', that of its structure' * bool(own.structure.age)}. Set its age if that is wrong."
+        )
 
     sources = [Source(f"inspections[{number + 1}]", shared[number]) for number in shared]
     count = len(own.inspections) - len(sources)
@@ -180,12 +190,12 @@ def _from_entry(case: Case, entry: PoolMember, inspections: Sequence[Inspection]
     )
 
 
-def _own_file(case: Case, path: Path) -> Case:
-    own = load_case(case.folder / path)
+def _own_file(case: Case, given: Path | Case) -> Case:
+    own = given if isinstance(given, Case) else load_case(case.folder / given)
     if own.pooling:
         raise InputError(
             "a member's file cannot have a [pooling] table of its own",
-            where=str(own.path),
+            where=str(own.path or ""),
             remedy="List its zones as members of this case, each with its structure.",
         )
     return own

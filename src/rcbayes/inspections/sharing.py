@@ -30,6 +30,10 @@ Rows = dict[str, dict[int, set[int]]]
 def share_out(case: Case, pooling: Pooling) -> tuple[list[PoolMember], Rows]:
     """The members, with any that only a column names, and the rows of each."""
     members, reader, spellings = list(pooling.members), Reader(case), Spellings()
+    for (
+        member
+    ) in members:  # so that a table's 'pier 3' is the structure that an entry calls 'Pier 3'
+        spellings.name(member.structure or "")
     rows: Rows = {}
     for number, entry in enumerate(case.inspections):
         log = Log(entry.file.as_posix() if entry.file else "DataFrame")
@@ -107,7 +111,7 @@ def _by_column(
             if all(plain(getattr(member, level) or "") == plain(wanted[level]) for level in wanted)
         ]
         if not found:
-            members.append(PoolMember(**label))
+            members.append(PoolMember(structure=label.get("structure"), zone=label.get("zone")))
         return found or [members[-1].name]
 
     known: dict[tuple[str, ...], list[str]] = {}

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rcbayes.designing import basis
-from rcbayes.errors import InputError, Notice
+from rcbayes.errors import InputError
 from rcbayes.pooling import overview
-from rcbayes.pooling.members import UNPOOLED_ANALYSES, results_of
+from rcbayes.pooling.members import results_of
 from rcbayes.progress import Listener, Progress
 from rcbayes.results import Results
 from rcbayes.study import CaseLike, PooledStudy, as_case, check
@@ -62,7 +62,6 @@ def pool(case: CaseLike, *, progress: Listener | None = None) -> PooledResults:
         from rcbayes.updating.joint import update_jointly
     joint = update_jointly(study.hierarchy, case.sampling, clock)
     warnings = [*study.own_warnings, *overview.criticise(study.hierarchy, joint.state)]
-    warnings += _left_out(study)
 
     members = {}
     for number, part in enumerate(study.hierarchy.parts):
@@ -82,14 +81,3 @@ def pool(case: CaseLike, *, progress: Listener | None = None) -> PooledResults:
     return PooledResults(
         summary=summary, tables=overview.tables(summary, joint.state), members=members
     )
-
-
-def _left_out(study: PooledStudy) -> list[Notice]:
-    """Analyses that a case asks for by name, and that members do not get."""
-    asked = (member.case.analysis for member in study.members.values())
-    return [
-        Notice("left_out", f"analysis.{key} is not available for the members of a pooled case.")
-        for analysis in asked
-        for key in UNPOOLED_ANALYSES
-        if key in analysis.model_fields_set and getattr(analysis, key)
-    ]

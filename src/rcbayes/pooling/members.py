@@ -16,8 +16,6 @@ from rcbayes.study import PooledStudy, Study
 from rcbayes.updating.hierarchy import Part
 from rcbayes.updating.joint import JointPosterior
 
-UNPOOLED_ANALYSES = ("visits", "prior_sensitivity", "log_likelihood")
-"""Keys of `[analysis]` that would refit or reweight a member as if it stood alone."""
 _OWN_READINGS_ONLY = ("few_readings", "not_informed", "not_identified")
 
 
@@ -30,16 +28,19 @@ def results_of(
 ) -> Results:
     """`warnings` are the stock's, which every member carries."""
     hierarchy = study.hierarchy
-    problem = Problem.of(_as_assessed(marginal_case(hierarchy, part), study, part))
+    problem = Problem.of(_named(marginal_case(hierarchy, part), study, part))
+    # What is assumed and doubted is of the priors as they were stated.
+    problem = replace(problem, assumptions=part.problem.assumptions, warnings=part.problem.warnings)
     posterior = joint.members[part.name]
     posterior = replace(posterior, likelihood=replace(posterior.likelihood, problem=problem))
     shared = {name: values[:, None] for name, values in joint.state.shared.items()}
     draft = assessment.with_posterior(
         Study(problem, part.evidence), posterior, clock, hierarchy.core_factors(part, shared)
     )
+    draft.pooled = True
     own = [_qualified(notice, study) for notice in draft.warnings]
-    draft.warnings[:] = [*own, *part.problem.warnings, *warnings]
-    draft.assumptions[:0] = [*_standing(study, part), *study.assumptions, *part.problem.assumptions]
+    draft.warnings[:] = [*own, *warnings]
+    draft.assumptions[:0] = [*_standing(study, part), *study.assumptions]
     draft.summary["pooling"] = {
         "stock": study.case.structure.name,
         "member": part.name,
@@ -50,14 +51,11 @@ def results_of(
     return assessment.completed(draft, clock)
 
 
-def _as_assessed(case: Case, study: PooledStudy, part: Part) -> Case:
+def _named(case: Case, study: PooledStudy, part: Part) -> Case:
     notes = ["pooled" * bool(study.hierarchy.pooled), study.hierarchy.conditions(part)]
     notes.insert(1, "no readings of its own" * part.entry.new)
     name = f"{case.structure.name} ({', '.join(filter(None, notes))})".removesuffix(" ()")
-    return case.replace(
-        structure=case.structure.model_copy(update={"name": name}),
-        analysis=case.analysis.model_copy(update=dict.fromkeys(UNPOOLED_ANALYSES, False)),
-    )
+    return case.replace(structure=case.structure.model_copy(update={"name": name}))
 
 
 def _qualified(notice: Notice, study: PooledStudy) -> Notice:
@@ -72,7 +70,6 @@ def _standing(study: PooledStudy, part: Part) -> list[str]:
         f"This is '{part.name}', fitted within '{study.case.structure.name}'. 'Before inspection' "
         "means before any member was read, and allows for the spreads and slopes; 'after' takes "
         "in the readings of all members.",
-        "Earlier visits are not refitted and prior sensitivity is not checked in a pooled case.",
     ]
     if part.at:
         found.append(f"The results hold at {study.hierarchy.conditions(part)}.")

@@ -56,8 +56,9 @@ def content(study: PooledStudy, state: JointState, members: Mapping[str, Results
     hierarchy, folders = study.hierarchy, _folders(members)
 
     def described(parameter: Parameter | float) -> Entry:
-        known = not isinstance(parameter, Parameter)
-        return {"value": parameter} if known else describe.parameter(parameter, state.shared)
+        if isinstance(parameter, Parameter):
+            return describe.parameter(parameter, state.shared)
+        return {"value": parameter}
 
     structures: dict[str, Entry] = {}
     inspected = {part.entry.structure for part in hierarchy.parts if not part.entry.new}

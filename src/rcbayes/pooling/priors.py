@@ -11,6 +11,7 @@ from scipy import special
 
 from rcbayes.case import Case, Correlation, Distribution, Variable
 from rcbayes.case.problem import Draws
+from rcbayes.case.quantities import Parameter
 from rcbayes.reliability.streams import Stream
 from rcbayes.updating.hierarchy import Hierarchy, Part
 
@@ -34,11 +35,15 @@ def marginal_case(hierarchy: Hierarchy, part: Part) -> Case:
     for name in names:
         quantity, given = problem.quantities[name], case.variables[name]
         upper = quantity.in_case_unit(quantity.spec.upper)
+        scatter = given.scatter
+        if given.widen and isinstance(quantity.scatter, Parameter):
+            scatter = _table(draws[quantity.scatter.name], None)
         variables[name] = Variable(
             unit=given.unit,
             prior=_table(draws[name], None if math.isinf(upper) else upper),
-            scatter=given.scatter,
+            scatter=scatter,
             family=given.family,
+            source=given.source,  # it records the readings behind an exported prior
         )
 
     # Effects that are independent between variables weaken the correlations of their priors.

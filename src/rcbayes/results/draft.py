@@ -30,6 +30,8 @@ class Draft:
     def __init__(self, study: Study, draws: dict[str, Draws]) -> None:
         self.study, self.draws = study, draws
         self.posterior: Posterior | None = None
+        self.pooled = False
+        """Whether the posterior is one member's part of a joint one, not that of `study` alone."""
         self.warnings, self.assumptions = study.warnings, study.assumptions
         self.tables: dict[str, pd.DataFrame] = {"readings": describe.readings_table(study.surveys)}
         structure = study.case.structure
