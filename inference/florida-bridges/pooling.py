@@ -142,6 +142,8 @@ def main():
     if options.scores:
         table.to_csv(options.scores, index=False)
     report(table)
+    print("\nWithout SSK, the only concrete with cores above 5 ft:")
+    report(table[table["concrete"] != "SSK"])
 
 
 if __name__ == "__main__":
