@@ -5,17 +5,18 @@ from __future__ import annotations
 import functools
 import json
 import multiprocessing
+import os
 import time
+import zlib
 from collections.abc import Mapping
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 import rcbayes
 from rcbayes.simulating.job import experiment
 from rcbayes.simulating.trials import Experiment
+from rcbayes.threads import SETTING, one_blas_thread
 from sbc import growth
 from sbc.surveys import surveys
 
@@ -28,12 +29,15 @@ def descriptions() -> dict[str, str]:
 
 @functools.cache
 def _experiment(name: str) -> Experiment:
-    return experiment(rcbayes.check(surveys()[name][1]))[0]
+    """Each survey has a seed of its own, so that their truths are independent."""
+    case = surveys()[name][1]
+    settings = case.sampling.model_copy(update={"seed": zlib.crc32(name.encode())})
+    return experiment(rcbayes.check(case.replace(sampling=settings)))[0]
 
 
 def trial(name: str, number: int) -> Record:
     start = time.process_time()
-    with threadpool_limits(1):
+    with one_blas_thread():
         found = growth.trial(number) if name == "gamma" else _experiment(name).trial(number)
     rows, seconds = found.table.to_dict("records"), time.process_time() - start
     return {"trial": number, "fault": found.fault, "seconds": seconds, "rows": rows}
@@ -49,6 +53,7 @@ def kept(folder: Path, name: str) -> list[Record]:
 
 def run(wanted: Mapping[str, int], folder: Path, workers: int) -> None:
     """Bring each named survey up to its number of trials."""
+    os.environ[SETTING] = "1"  # the trials fill the cores, so each runs its chains in turn
     folder.mkdir(parents=True, exist_ok=True)
     done = {(name, record["trial"]) for name in wanted for record in kept(folder, name)}
     jobs = [(name, number) for name, count in wanted.items() for number in range(1, count + 1)]

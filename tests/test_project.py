@@ -13,7 +13,8 @@ import rcbayes
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
-    *("errors", "limits", "progress", "physics", "models", "case", "reference", "inspections"),
+    *("errors", "limits", "progress", "threads", "identity", "cache"),
+    *("physics", "models", "case", "reference", "inspections"),
     *("updating", "criticism", "reliability", "maintenance", "study", "results", "analyses"),
     *("assessment", "designing", "planning", "simulating", "ranking", "calibrating", "pooling"),
     *("portfolio", "report", "examples", "cli", "__main__", "__init__"),

@@ -4,25 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import asdict, replace
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from rcbayes import analyses
 from rcbayes.case.problem import Problem
 from rcbayes.criticism import cores, half_cell, identifiability, predictive, priors
-from rcbayes.errors import Notice, listing
+from rcbayes.errors import Notice
 from rcbayes.physics.ops import Array
 from rcbayes.progress import Listener, Progress
 from rcbayes.reliability import predict, prior_draws
 from rcbayes.results import Results, describe
 from rcbayes.results.draft import Draft
 from rcbayes.study import CaseLike, Study, check
+from rcbayes.threads import one_blas_thread
 from rcbayes.updating.instruments import Voltmeter
+from rcbayes.updating.posterior import Posterior, update
 from rcbayes.updating.state import State
-
-if TYPE_CHECKING:
-    from rcbayes.updating.posterior import Posterior
 
 
 def assess(case: CaseLike, *, progress: Listener | None = None) -> Results:
@@ -32,9 +30,10 @@ def assess(case: CaseLike, *, progress: Listener | None = None) -> Results:
     with `converged` false. `progress` is called with each phase's name and the share done.
     """
     clock = Progress(progress)
-    with clock.phase("read"):
-        study = check(case)
-    return completed(updated(study, clock), clock)
+    with one_blas_thread():
+        with clock.phase("read"):
+            study = check(case)
+        return completed(updated(study, clock), clock)
 
 
 def completed(draft: Draft, clock: Progress) -> Results:
@@ -52,11 +51,7 @@ def completed(draft: Draft, clock: Progress) -> Results:
 
 def updated(study: Study, clock: Progress) -> Draft:
     """The draws of each stage and every check of them, with nothing predicted yet."""
-    posterior = None
-    if study.surveys:
-        with clock.phase("import"):
-            from rcbayes.updating.posterior import update
-        posterior = update(study.problem, study.evidence, clock)
+    posterior = update(study.problem, study.evidence, clock) if study.surveys else None
     return with_posterior(study, posterior, clock)
 
 
@@ -84,12 +79,7 @@ def _criticise(draft: Draft, posterior: Posterior, core_factors: Mapping[str, Ar
     problem, evidence, draws = draft.study.problem, draft.study.evidence, posterior.state.theta
     draft.summary["diagnostics"] = asdict(posterior.diagnostics)
     if faults := posterior.diagnostics.faults:
-        draft.summary["converged"] = False
-        message = (
-            f"These results are unfit for use. Even after a more careful second run, "
-            f"{listing(faults)}. Heed the other warnings first; then raise tune and draws."
-        )
-        draft.warnings.insert(0, Notice("not_converged", message))
+        draft.condemn(faults, "Heed the other warnings first; then raise tune and draws.")
     known = identifiability.structural(problem, evidence)
     draft.warnings += identifiability.entangled(problem, evidence, draws, known)
     draft.warnings += priors.conflicts([*problem.parameters, *evidence.parameters], draws)
@@ -123,7 +113,7 @@ def _levelled(
         return warnings
     level = {name: own / factors.get(name, 1.0) for name, own in state.cores.items()}
     before, after = (
-        list(cores._scatter(problem, each.thinned(200)))
+        list(cores.scatter_doubts(problem, each.thinned(200)))
         for each in (state, replace(state, cores=level))
     )
     return [*(notice for notice in warnings if notice not in before), *after]

@@ -8,7 +8,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from rcbayes.analyses import strategies
 from rcbayes.criticism import priors
@@ -21,6 +20,7 @@ from rcbayes.progress import Listener, Progress
 from rcbayes.reliability import prior_draws
 from rcbayes.results import Results, load_results
 from rcbayes.study import CaseLike, Study, as_case, check
+from rcbayes.threads import one_blas_thread
 
 _SAMPLES = 2**23
 _LEAST_DRAWS = 200
@@ -77,8 +77,7 @@ def plan(
     if not study.surveys:
         warnings += priors.validity(problem, draws, "prior")
     entries = []
-    # The matrices are so small that threads would only wait for each other.
-    with clock.phase("Imagining surveys") as done, threadpool_limits(1, "blas"):
+    with clock.phase("Imagining surveys") as done, one_blas_thread():
         for candidate in candidates:
             entry, doubts = ranker.value(candidate, study.case.sampling.seed)
             entries.append(entry)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rcbayes import analyses
-from rcbayes.case import Case, load_case
+from rcbayes.case import Case, fingerprints, load_case
 from rcbayes.case.pooling import refusal
 from rcbayes.case.problem import Problem
 from rcbayes.case.quantities import Remarks
@@ -171,6 +171,7 @@ def _check_pooled(case: Case) -> PooledStudy:
 
 def _checked(problem: Problem, surveys: Sequence[Survey]) -> Study:
     evidence = Evidence.of(problem, surveys)
+    fingerprints.refuse_counted(problem, surveys, evidence.remarks)
     if evidence.surveys:
         if not problem.parameters:
             raise InputError(

@@ -10,18 +10,21 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from rcbayes import cache
 from rcbayes.case.distributions import Distribution
 from rcbayes.case.marginals import marginal
 from rcbayes.case.quantities import Parameter
 from rcbayes.criticism import priors
-from rcbayes.errors import Notice, listing
+from rcbayes.errors import Notice
 from rcbayes.maintenance.damage_paths import damage_paths
 from rcbayes.models import CRITERIA, KINDS
 from rcbayes.reliability import sample_locations
 from rcbayes.reliability.curves import Vector
 from rcbayes.results import describe
 from rcbayes.updating import gamma_table
+from rcbayes.updating.gamma_process import infer_rate
 from rcbayes.updating.gamma_readings import Track, tracks
+from rcbayes.updating.relevance import SAMPLER_KEYS
 
 if TYPE_CHECKING:
     from rcbayes.progress import Progress
@@ -66,10 +69,12 @@ def rates(draft: Draft, kind: str, given: float | Distribution, progress: Progre
         return Rates(by_stage, entry | describe.parameter(rate, None))
 
     with progress.phase("sample λ") as advance:
-        from rcbayes.updating.gamma_process import infer_rate
-
-        clock = _clock(draft, kind, found)
-        fit = infer_rate(found, rate, draft.study.case.sampling, clock=clock, advance=advance)
+        clock, settings = _clock(draft, kind, found), draft.study.case.sampling
+        inputs = [found, given, unit, [clock(np.array([r.age for r in track])) for track in found]]
+        fit = cache.remembered(
+            [*inputs, *(getattr(settings, key) for key in SAMPLER_KEYS)],
+            lambda: infer_rate(found, rate, settings, clock=clock, advance=advance),
+        )
     entry |= describe.parameter(rate, fit.draws) | {
         "inferred": True,
         "locations": len(found),
@@ -78,12 +83,8 @@ def rates(draft: Draft, kind: str, given: float | Distribution, progress: Progre
         "diagnostics": asdict(fit.diagnostics),
     }
     if faults := fit.diagnostics.faults:
-        draft.summary["converged"] = False
-        message = (
-            f"These results are unfit for use. For the gamma rate λ of {damage}, even after a more "
-            f"careful second run, {listing(faults)}. Raise tune and draws, or give rate a number."
-        )
-        draft.warnings.insert(0, Notice("not_converged", message))
+        remedy = "Raise tune and draws, or give rate a number."
+        draft.condemn(faults, remedy, f" for the gamma rate λ of {damage}")
     draft.warnings += priors.conflicts([rate], fit.draws)
     draft.warnings += _doubts(found, entry["narrowing"], damage)
     draft.assumptions += [

@@ -17,11 +17,11 @@ from rcbayes.progress import Progress
 from rcbayes.reliability import predict
 from rcbayes.results import describe
 from rcbayes.updating.evidence import Evidence
+from rcbayes.updating.posterior import Posterior, update
 
 if TYPE_CHECKING:
     from rcbayes.results.draft import Draft
     from rcbayes.study import Study
-    from rcbayes.updating.posterior import Posterior
 
 MOST_REFITS = 3
 _SAMPLES = 2**20
@@ -72,8 +72,6 @@ def run(draft: Draft, progress: Progress) -> None:
 
 def _fit(draft: Draft, age: float) -> Posterior | None:
     """The posterior from the case's own priors and every reading up to an age."""
-    from rcbayes.updating.posterior import update
-
     problem, surveys = draft.study.problem, visits.between(draft.study.surveys, -math.inf, age)
     try:
         posterior = update(problem, Evidence.of(problem, surveys), Progress())

@@ -192,7 +192,7 @@ class Inspection(Table):
 
     @field_validator("where")
     @classmethod
-    def _conditions(cls, where: dict[str, Any] | None) -> dict[str, Any] | None:
+    def checked_conditions(cls, where: dict[str, Any] | None) -> dict[str, Any] | None:
         for column, wanted in (where or {}).items():
             if not _is_condition(wanted):
                 raise InputError(

@@ -113,7 +113,7 @@ class PoolMember(Table):
     @field_validator("where")
     @classmethod
     def _conditions(cls, where: dict[str, Any] | None) -> dict[str, Any] | None:
-        return Inspection._conditions(where)
+        return Inspection.checked_conditions(where)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -68,7 +68,7 @@ def fit(problem: Problem, evidence: Evidence, state: State) -> CoreFits:
         columns = {"location": evidence.cores, "variable": name, "unit": quantity.unit}
         rows.append(pd.DataFrame(columns | dict(zip(_QUANTILES, figures, strict=True))))
     values = pd.concat(rows, ignore_index=True) if rows else pd.DataFrame()
-    warnings = [*_misfits(residuals, state), *_held_back(residuals), *_scatter(problem, few)]
+    warnings = [*_misfits(residuals, state), *_held_back(residuals), *scatter_doubts(problem, few)]
     return CoreFits(values, curves, residuals, warnings)
 
 
@@ -129,7 +129,7 @@ def _held_back(slices: pd.DataFrame) -> Iterator[Notice]:
         )
 
 
-def _scatter(problem: Problem, state: State) -> Iterator[Notice]:
+def scatter_doubts(problem: Problem, state: State) -> Iterator[Notice]:
     site = problem.site({name: values[:, None] for name, values in state.theta.items()})
     for name, own in state.cores.items():
         square = (site.marginals[name].score(own) ** 2).sum(axis=1)

@@ -24,10 +24,10 @@ from rcbayes.updating.evidence import (
     Evidence,
     History,
     Reading,
-    _intervals,
-    _locations,
-    _selection,
-    _without_copies,
+    by_location,
+    selection_event,
+    with_intervals,
+    without_copies,
 )
 from rcbayes.updating.instruments import Gauge
 from rcbayes.updating.integration import Integrand
@@ -71,7 +71,7 @@ def places(problem: Problem, evidence: Evidence) -> list[Place]:
     """In an order that follows from the readings alone, and so is the same for every model."""
     others = [s for s in evidence.surveys if s.kind.name != "chloride_profile"]
     tables = {
-        s.name: _intervals(s, evidence.instruments[s.name], Remarks()).assign(
+        s.name: with_intervals(s, evidence.instruments[s.name], Remarks()).assign(
             timed=s.kind.timed(problem.chain), place=np.arange(len(s.table))
         )
         for s in others
@@ -83,7 +83,7 @@ def places(problem: Problem, evidence: Evidence) -> list[Place]:
         if survey not in others:
             for name, index in survey.table.groupby("location").indices.items():
                 found[name] = replace(found[name], rows={**found[name].rows, survey.name: index})
-    for name, own in _locations(others, tables, evidence.instruments):
+    for name, own in by_location(others, tables, evidence.instruments):
         survey, row = own[0].survey, int(own[0].place)
         label = name or f"{survey.name}, {survey.table['place'].iloc[row]}"
         place, rows = found.get(name, Place(label, {})), dict[str, list[int]]()
@@ -93,8 +93,8 @@ def places(problem: Problem, evidence: Evidence) -> list[Place]:
         found[name or (survey.name, row)] = replace(
             place,
             rows={**place.rows, **rows},
-            readings=tuple(sorted(_without_copies(name, own), key=_order)),
-            selected=_selection(own),
+            readings=tuple(sorted(without_copies(name, own), key=_order)),
+            selected=selection_event(own),
             weight=weight if place.core is None else 1.0,
         )
     whole = [Place(f"{s.name} (summary)", {}, summary=s) for s in evidence.surveys if s.summary]

@@ -15,11 +15,17 @@ from scipy import special
 Array: TypeAlias = Any
 """A number, a NumPy array or a PyTensor variable."""
 
+_PLAIN = {float, np.float64, np.ndarray}  # told apart far quicker than by isinstance
+
 
 def is_tensor(*values: Array) -> bool:
     """Whether any of the values is a PyTensor variable."""
     module = sys.modules.get("pytensor.tensor")
-    return module is not None and any(isinstance(v, module.TensorVariable) for v in values)
+    if module is not None:
+        for value in values:
+            if type(value) not in _PLAIN and isinstance(value, module.TensorVariable):
+                return True
+    return False
 
 
 def _either(numeric: Callable[..., Array], name: str) -> Callable[..., Array]:

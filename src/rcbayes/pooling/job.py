@@ -13,6 +13,7 @@ from rcbayes.pooling.members import results_of
 from rcbayes.progress import Listener, Progress
 from rcbayes.results import Results
 from rcbayes.study import CaseLike, PooledStudy, as_case, check
+from rcbayes.threads import one_blas_thread
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -47,7 +48,11 @@ def pool(case: CaseLike, *, progress: Listener | None = None) -> PooledResults:
     Raises `InputError` for bad input. A run that does not converge is returned all the same,
     with `converged` false in the overview and in every member.
     """
-    clock = Progress(progress)
+    with one_blas_thread():
+        return _pool(case, Progress(progress))
+
+
+def _pool(case: CaseLike, clock: Progress) -> PooledResults:
     with clock.phase("read"):
         case = as_case(case)
         if not case.pooling:

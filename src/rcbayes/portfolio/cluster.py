@@ -15,7 +15,8 @@ from contextlib import suppress
 from typing import Any
 
 from rcbayes.errors import InputError
-from rcbayes.portfolio.messages import Reply, refusal, version
+from rcbayes.identity import version
+from rcbayes.portfolio.messages import Reply, refusal
 from rcbayes.portfolio.processes import Worker
 
 CONNECT_SECONDS = 10.0
@@ -78,7 +79,7 @@ def _remote() -> Callable[..., Any]:
         from importlib import metadata
 
         try:
-            found = "rcbayes " + importlib.import_module("rcbayes.portfolio.messages").version()
+            found = "rcbayes " + importlib.import_module("rcbayes.identity").version()
         except ImportError:
             try:
                 found = f"rcbayes {metadata.version('rcbayes')} without portfolios"

@@ -2,27 +2,13 @@
 
 from __future__ import annotations
 
-import functools
-import hashlib
 from dataclasses import dataclass, field
-from importlib import metadata
-from pathlib import Path
 from typing import IO, Any, Literal
 
 from rcbayes.errors import InputError
+from rcbayes.identity import version
 
 _HEADER = 8
-
-
-@functools.cache
-def version() -> str:
-    """The release and a digest of its code, since installs from git can differ under one number."""
-    package, digest = Path(__file__).parents[1], hashlib.sha256()
-    files = {file.relative_to(package).as_posix(): file for file in package.rglob("*")}
-    for name in sorted(files):
-        if name.endswith((".py", ".html", ".css")) and not name.startswith("_examples"):
-            digest.update(name.encode() + files[name].read_bytes().replace(b"\r\n", b"\n"))
-    return f"{metadata.version('rcbayes')}+{digest.hexdigest()[:10]}"
 
 
 def refusal(worker: str, found: str) -> InputError:

@@ -6,21 +6,17 @@ import hashlib
 import io
 import pickle
 import uuid
-from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, is_dataclass
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
 import cloudpickle
-import numpy as np
-from pydantic import BaseModel
 
-from rcbayes import limits, models
+from rcbayes import identity, limits, models
 from rcbayes.case import Case, Inspection, load_case
 from rcbayes.case.files import read_bytes
 from rcbayes.errors import InputError
-from rcbayes.portfolio.messages import version
 
 _REGISTRIES: list[Any] = [
     *(models.VARIABLES, models.PRESETS, models.KINDS, models.CRITERIA),
@@ -45,7 +41,7 @@ class Parcel:
         listed = case.pooling.members if case.pooling else ()
         members = {own.name: load_case(case.folder / own.case) for own in listed if own.case}
         for own in (case, *members.values()):
-            for entry in _parts(own):
+            for entry in identity.parts(own):
                 if isinstance(entry, Inspection) and entry.file:
                     file = own.folder / entry.file
                     try:
@@ -58,51 +54,20 @@ class Parcel:
 
     def fingerprint(self) -> str:
         """The same for the same inputs, wherever they are kept and whenever they were saved."""
-        digest, words = hashlib.sha256(f"{version()}{[*self.slots.values()]}".encode()), set()
-        for case in (self.case, *self.members.values()):
-            for part in _parts(case):
-                if part is not case.path:
-                    digest.update(_signature(part) + b"\0")
-                if isinstance(part, str):
-                    words.add(part)
-        for entry in (own[name] for own in _REGISTRIES for name in sorted(words & own.keys())):
-            if not type(entry).__module__.startswith("rcbayes."):
-                return uuid.uuid4().hex  # nothing tells whether a user's own code has changed
-            digest.update(repr(entry).encode() if is_dataclass(entry) else b"")
-        for content in self.tables.values():
-            digest.update(hashlib.sha256(content).digest())
-        return digest.hexdigest()
+        cases = (self.case, *self.members.values())
+        parts = [part for case in cases for part in identity.parts(case) if part is not case.path]
+        words = {part for part in parts if isinstance(part, str)}
+        entries = [own[name] for own in _REGISTRIES for name in sorted(words & own.keys())]
+        if not all(map(identity.is_ours, entries)):
+            return uuid.uuid4().hex
+        parts += [repr(entry) for entry in entries if is_dataclass(entry)]
+        parts += [hashlib.sha256(content).hexdigest() for content in self.tables.values()]
+        return identity.digest([*parts, *self.slots.values()])
 
     def packed(self, library: list[dict[str, bytes]]) -> bytes:
         buffer = io.BytesIO()
         _Packer(buffer, self.slots).dump((self.case, self.members))
         return pickle.dumps((library, list(self.tables.values()), buffer.getvalue()))
-
-
-def _parts(value: Any) -> Iterator[Any]:
-    """A value and everything in it, with the fields that a dump of a case leaves out."""
-    yield value
-    inner: Any = ()
-    if isinstance(value, BaseModel):
-        inner = (sorted(value.model_fields_set), dict(value), value.__pydantic_private__)
-    elif is_dataclass(value):
-        inner = (vars(value),)
-    elif isinstance(value, Mapping):
-        inner = value.items()
-    elif isinstance(value, list | tuple):
-        inner = value
-    for item in inner:
-        yield from _parts(item)
-
-
-def _signature(part: Any) -> bytes:
-    if isinstance(part, np.ndarray):
-        return repr(part.tolist()).encode()
-    if isinstance(part, BaseModel) or is_dataclass(part):
-        return type(part).__name__.encode()
-    if isinstance(part, Mapping | list | tuple):
-        return f"[{len(part)}]".encode()
-    return ascii(part.as_posix() if isinstance(part, PurePath) else part).encode()
 
 
 def library() -> list[dict[str, bytes]]:

@@ -18,7 +18,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
-from rcbayes.portfolio.messages import Reply, receive, send, version
+from rcbayes.identity import version
+from rcbayes.portfolio.messages import Reply, receive, send
+from rcbayes.threads import thread_count
 
 CASES_A_PROCESS = 200
 """A process is then replaced, which bounds whatever its libraries never free."""
@@ -29,12 +31,6 @@ _ONE_THREAD = (
 """The same for any number of workers, since BLAS rounds differently on more threads."""
 
 
-def cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 class _Process:
     def __init__(self, wanted: str, threads: int) -> None:
         self.cases = 0
@@ -42,7 +38,6 @@ class _Process:
         self.log = tempfile.TemporaryFile()  # noqa: SIM115  (`end` closes it)
         command = [sys.executable, "-P", "-m", "rcbayes.portfolio.worker"]
         settings = dict.fromkeys(_ONE_THREAD, "1") | {
-            "PYTHON_CPU_COUNT": str(threads),
             "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
         }
         self.popen = subprocess.Popen(
@@ -119,7 +114,7 @@ class Worker:
 
 class LocalPool:
     def __init__(self, count: int) -> None:
-        self._workers = [Worker(version(), max(cores() // count, 1)) for _ in range(count)]
+        self._workers = [Worker(version(), max(thread_count() // count, 1)) for _ in range(count)]
         self._idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
         for worker in self._workers:
             self._idle.put(worker)

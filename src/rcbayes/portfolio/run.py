@@ -16,10 +16,11 @@ from rcbayes.portfolio.layout import RESULT_FILES, Entry, find_cases
 from rcbayes.portfolio.messages import Reply, refusal
 from rcbayes.portfolio.overview import Portfolio, overview
 from rcbayes.portfolio.parcels import Parcel, library
-from rcbayes.portfolio.processes import LocalPool, cores
+from rcbayes.portfolio.processes import LocalPool
 from rcbayes.portfolio.rows import Row
 from rcbayes.portfolio.store import Findings, Store, unwritable
 from rcbayes.progress import Listener, Progress, uninterrupted
+from rcbayes.threads import thread_count
 
 ATTEMPTS = 3
 """A case whose worker dies this often is taken to be the cause."""
@@ -55,7 +56,7 @@ def assess_portfolio(
         try:
             if todo:
                 phase = f"Assessing {len(todo)} of {len(entries)} cases"
-                pool = cluster or LocalPool(min(workers or cores(), len(todo)))
+                pool = cluster or LocalPool(min(workers or thread_count(), len(todo)))
                 with clock.phase(phase) as advance, closing(pool):
                     run.assess(todo, pool, advance)
         except (KeyboardInterrupt, InputError):

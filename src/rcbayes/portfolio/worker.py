@@ -17,7 +17,9 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
 from rcbayes.errors import InputError
-from rcbayes.portfolio.messages import Reply, receive, send, version
+from rcbayes.identity import version
+from rcbayes.portfolio.messages import Reply, receive, send
+from rcbayes.threads import SETTING
 
 if TYPE_CHECKING:
     from rcbayes.case import Case
@@ -52,14 +54,15 @@ def _assess(packed: bytes, scratch: Path) -> Reply:
 
 def _pool(case: Case, members: dict[str, Case]) -> PooledResults:
     """`pool` would load members' case files from a disk, and is given those that were sent."""
-    from unittest import mock
-
     from rcbayes.pooling import pool
 
     assert case.pooling
-    sent = {case.folder / own.case: members[own.name] for own in case.pooling.members if own.case}
-    with mock.patch("rcbayes.inspections.members.load_case", sent.__getitem__):
-        return pool(case)
+    listed = [
+        own.model_copy(update={"case": members[own.name]}) if own.case else own
+        for own in case.pooling.members
+    ]
+    pooling = case.pooling.model_copy(update={"members": tuple(listed)}) if listed else case.pooling
+    return pool(case.model_copy(update={"pooling": pooling}))
 
 
 def _answer(packed: bytes, scratch: Path, wanted: str) -> Reply:
@@ -96,9 +99,7 @@ def main(scratch: Path, wanted: str, threads: int) -> None:
     jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, jobs, scratch), daemon=True).start()
     faulthandler.enable(all_threads=False)
-    if sys.version_info < (3, 13):
-        # nutpie and the simulations size their pools by this. Later, PYTHON_CPU_COUNT sets it.
-        os.cpu_count = lambda: threads
+    os.environ[SETTING] = str(threads)
     while True:
         reply = pickle.dumps(_answer(jobs.get(), scratch, wanted))
         with suppress(OSError):  # the parent has gone, and `_listen` is about to see it

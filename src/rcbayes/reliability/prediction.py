@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -26,6 +25,7 @@ from rcbayes.reliability.simulation import (
     simulation,
 )
 from rcbayes.reliability.tallies import BAND_DRAWS, Band, Counts, Earliest
+from rcbayes.threads import thread_count
 
 _BAND_WIDTH = 512
 """With fewer locations a draw, their own randomness would widen the credible band."""
@@ -156,7 +156,7 @@ def _run(
             for i, times in enumerate(failure_times(plan.problem, values, states)):
                 count(replicate, i, index, np.broadcast_to(times, (len(index), width)))
 
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
+    with ThreadPoolExecutor(min(thread_count(), 8)) as pool:
         list(pool.map(run, range(REPLICATES)))
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import platform
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from importlib import metadata
 from typing import TYPE_CHECKING, Any
@@ -13,6 +13,7 @@ import pandas as pd
 import xarray as xr
 
 from rcbayes.case.problem import Draws
+from rcbayes.errors import Notice, listing
 from rcbayes.results import describe
 from rcbayes.results.record import FORMAT, Results
 from rcbayes.results.storage import as_dataset
@@ -60,6 +61,15 @@ class Draft:
     def stage(self) -> str:
         """The best-informed draws that there are."""
         return "posterior" if "posterior" in self.draws else "prior"
+
+    def condemn(self, faults: Sequence[str], remedy: str, subject: str = "") -> None:
+        """Mark the results unfit for use, since sampling had these faults."""
+        self.summary["converged"] = False
+        message = (
+            f"These results are unfit for use. Even after a more careful second run{subject}, "
+            f"{listing(faults)}. {remedy}"
+        )
+        self.warnings.insert(0, Notice("not_converged", message))
 
     def finish(self, seconds: Mapping[str, float]) -> Results:
         study, summary = self.study, self.summary

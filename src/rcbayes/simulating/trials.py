@@ -22,6 +22,7 @@ from rcbayes.reliability.streams import Stream
 from rcbayes.simulating.fieldwork import carry_out
 from rcbayes.updating.equipment import equip
 from rcbayes.updating.evidence import Evidence
+from rcbayes.updating.posterior import update
 
 DRAWS, LOCATIONS = 399, 4096
 """The draws among which a truth is ranked, and the locations behind each draw's shares."""
@@ -93,8 +94,6 @@ class Experiment:
 
     def trial(self, number: int) -> Trial:
         """The same for the same number and the case's seed, whatever was run before."""
-        from rcbayes.updating.posterior import update
-
         case = self.problem.case
         rng = np.random.default_rng([case.sampling.seed, 7, number])
         truth = {name: float(value[0]) for name, value in self.beliefs(1, rng).items()}
@@ -105,7 +104,8 @@ class Experiment:
         draws, fault = self.beliefs(DRAWS, rng), ""
         if surveys:
             try:
-                found = update(problem, Evidence.of(problem, [*self.real, *surveys]), Progress())
+                evidence = Evidence.of(problem, [*self.real, *surveys])
+                found = update(problem, evidence, Progress(), keep=False)
             except InputError as error:
                 return Trial(surveys, pd.DataFrame(), str(error))
             draws = dict(found.state.thinned(DRAWS).theta)

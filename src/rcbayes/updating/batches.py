@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -104,22 +105,47 @@ class Batch:
 
 def group(planner: Planner, histories: Sequence[History]) -> list[tuple[Scheme, list[Assigned]]]:
     """Histories by scheme. Few groups keep the graph small; alike rows keep it fast."""
-    assigned = [planner.assign(history) for history in histories]
+    assigned = [planner.assign(history) for history in histories if history.weight > 0]
     crowds = Counter((scheme, visits(member)) for scheme, member in assigned)
-    groups = defaultdict(list)
-    for scheme, member in assigned:
+    selections = {h.readings[0]: h for h in histories if h.weight < 0}
+    unpaired = {event: history.weight for event, history in selections.items()}
+    groups, paired = defaultdict(list), defaultdict[Any, float](float)
+
+    def key(scheme: Scheme, member: Assigned) -> tuple[Any, ...]:
         crowd = visits(member) if crowds[scheme, visits(member)] >= 50 else None
         # Sound locations are few histories of great weight, which deserve nodes of their own.
-        sound = scheme.mode in ("rate", "time") and (
-            _may_be_quiet(member) or member.history.weight < 0
-        )
-        groups[scheme, crowd, sound, len(member.compared) > 6].append(member)
+        sound = _may_be_quiet(member) or member.history.weight < 0
+        return scheme, crowd, sound and scheme.mode in ("rate", "time"), len(member.compared) > 6
+
+    for scheme, member in assigned:
+        groups[key(scheme, member)].append(member)
+        # A reading and the chance of its selection share nodes, so that their errors cancel. Apart,
+        # their ratio is unbounded where damage is rare, and the sampler is drawn there.
+        for event, weight in member.history.selections.items():
+            if event in selections and _is_alone(member, event):
+                paired[key(scheme, member), event] -= weight
+                unpaired[event] += weight
+    for (own, event), weight in paired.items():
+        history = replace(selections[event], weight=weight)
+        anchor, compared = (event, ()) if own[0].anchor else (None, (event,))
+        groups[own].append(Assigned(history, (), anchor, compared))
+    for event, weight in unpaired.items():
+        if weight < -1e-9:
+            scheme, member = planner.assign(replace(selections[event], weight=weight))
+            groups[key(scheme, member)].append(member)
     return [
-        (key[0], members[first : first + rows])
-        for key, members in groups.items()
-        for rows in [len(members) if key[0].mode == "state" and key[1] else MOST_ROWS]
+        (own[0], members[first : first + rows])
+        for own, members in groups.items()
+        for rows in [len(members) if own[0].mode == "state" and own[1] else MOST_ROWS]
         for first in range(0, len(members), rows)
     ]
+
+
+def _is_alone(member: Assigned, event: Reading) -> bool:
+    """Whether a history is one reading of damage, by the instrument of that event."""
+    first, *others = member.history.readings
+    plain = member.history.core is None and not (others or first.may_be_zero)
+    return plain and first.instrument == event.instrument
 
 
 def visits(member: Assigned) -> tuple[float, ...]:

@@ -64,6 +64,8 @@ class History:
     """Where the first of its readings stands, for messages."""
     weight: float = 0.0
     names: list[str] = field(default_factory=list)
+    selections: dict[Reading, float] = field(default_factory=dict)
+    """The events for which its locations were selected, with the weight that each divides by."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,7 +95,7 @@ class Evidence:
             s.name: reading_weight(s, remarks) if s.kind.name == "half_cell" else 1.0
             for s in surveys
         }
-        tables = {s.name: _intervals(s, instruments[s.name], remarks) for s in surveys}
+        tables = {s.name: with_intervals(s, instruments[s.name], remarks) for s in surveys}
         for survey in surveys:
             tables[survey.name]["timed"] = survey.kind.timed(problem.chain)
         profiles = [tables[s.name] for s in surveys if s.kind.name == "chloride_profile"]
@@ -115,7 +117,7 @@ class Evidence:
         )
 
 
-def _intervals(survey: Survey, instrument: Instrument, remarks: Remarks) -> pd.DataFrame:
+def with_intervals(survey: Survey, instrument: Instrument, remarks: Remarks) -> pd.DataFrame:
     """The survey's table, with each reading's interval as `lo` and `hi`."""
     table = survey.table.assign(survey=survey.name)
     value, lower, upper = (table[key].to_numpy(float) for key in ("value", "lower", "upper"))
@@ -143,19 +145,19 @@ def _intervals(survey: Survey, instrument: Instrument, remarks: Remarks) -> pd.D
     )
 
 
-class _Found(NamedTuple):
+class Found(NamedTuple):
     reading: Reading
     survey: Survey
     place: str
 
 
-def _locations(
+def by_location(
     surveys: Sequence[Survey],
     tables: Mapping[str, pd.DataFrame],
     instruments: Mapping[str, Instrument],
-) -> Iterator[tuple[str, list[_Found]]]:
+) -> Iterator[tuple[str, list[Found]]]:
     """Each location's name, or '', with its readings."""
-    named: dict[str, list[_Found]] = defaultdict(list)
+    named: dict[str, list[Found]] = defaultdict(list)
     for survey in surveys:
         for row in tables[survey.name].itertuples():
             age = row.age if survey.kind.needs_age or row.timed else 0.0
@@ -166,7 +168,7 @@ def _locations(
                     remedy="Add age to the inspection.",
                 )
             reading = Reading(instruments[survey.name], age, row.value, row.lo, row.hi, row.timed)
-            found = _Found(reading, survey, row.place)
+            found = Found(reading, survey, row.place)
             if row.location:
                 named[row.location].append(found)
             else:
@@ -191,7 +193,7 @@ def _histories(
         history.weight += weight
         return history
 
-    for name, found in _locations(surveys, tables, instruments):
+    for name, found in by_location(surveys, tables, instruments):
         if len(found) > limits.READINGS_AT_A_LOCATION:
             raise InputError(
                 f"location '{name}' has {len(found)} readings, and the limit is "
@@ -200,14 +202,15 @@ def _histories(
                 remedy="A location is one spot. If the column names a zone, rename its header.",
             )
         core = core_index.get(name)
-        readings = _without_copies(name, found)
+        readings = without_copies(name, found)
         weight = 1.0 if core is not None else max(weights[f.survey.name] for f in found)
         place = f"{found[0].survey.source}, {found[0].place}"
         history = add(readings, core, weight, place)
         if name:
             history.names.append(name)
-        if (selected := _selection(found)) is not None:
+        if (selected := selection_event(found)) is not None:
             add([selected], None, -weight, place)
+            history.selections[selected] = history.selections.get(selected, 0.0) + weight
         exact = [r for r in readings if isinstance(r.instrument, Gauge) and r.instrument.errorless]
         if exact and len(readings) > 1:
             remarks.assume(
@@ -217,7 +220,7 @@ def _histories(
     return tuple(histories.values())
 
 
-def _without_copies(name: str, found: list[_Found]) -> list[Reading]:
+def without_copies(name: str, found: list[Found]) -> list[Reading]:
     """An errorless reading that is repeated adds nothing; one that is contradicted is refused."""
     exact = [f for f in found if _is_errorless(f.reading.instrument)]
     for one, other in combinations(sorted(exact, key=lambda f: f.reading.age), 2):
@@ -241,7 +244,7 @@ def _is_errorless(instrument: Instrument) -> bool:
     return not getattr(instrument, "misread", math.inf)
 
 
-def _selection(found: list[_Found]) -> Reading | None:
+def selection_event(found: list[Found]) -> Reading | None:
     """The event 'damage was found', for a location that is in the data only because of it."""
     chosen = [f for f in found if f.survey.inspection.selection == "damaged" or f.reading.timed]
     if not chosen:

@@ -1,20 +1,24 @@
-"""The posterior of a gamma process's rate λ, from repeated readings. Importing this loads PyMC."""
+"""The posterior of a gamma process's rate λ, from repeated readings."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pymc as pm
 
 from rcbayes.case.quantities import Parameter
 from rcbayes.case.schema import Sampling
-from rcbayes.updating import gamma_table, sampler
+from rcbayes.updating import gamma_table
 from rcbayes.updating.diagnostics import Diagnostics, diagnose
 from rcbayes.updating.gamma_readings import Growth, Track
 from rcbayes.updating.gamma_table import Table
 from rcbayes.updating.instruments import Vector
+from rcbayes.updating.posterior import careful
+
+if TYPE_CHECKING:
+    import pymc as pm
 
 _CHECKED = 12
 """Draws at which the table is compared with a finer computation."""
@@ -30,6 +34,8 @@ class RatePosterior:
 
 def build_model(table: Table, parameters: Sequence[Parameter]) -> pm.Model:
     """The free variables are standard normal `scores`; each parameter is a deterministic."""
+    import pymc as pm
+
     with pm.Model(coords={"parameter": [p.name for p in parameters]}) as model:
         scores = pm.Normal("scores", dims="parameter")
         for number, parameter in enumerate(parameters):
@@ -47,6 +53,8 @@ def infer_rate(
     advance: Callable[[float], None] = lambda done: None,
 ) -> RatePosterior:
     """Sample λ, with one careful retry. Look at `diagnostics.faults` before using it."""
+    from rcbayes.updating import sampler
+
     parameters = gamma_table.unknowns(Growth.of(tracks, clock), rate)
     names, refine = [parameter.name for parameter in parameters], 1
     for attempt in (1, 2):
@@ -60,10 +68,7 @@ def infer_rate(
         if not diagnostics.faults:
             break
         refine = 1 if diagnostics.integrated else 2
-        careful = {"draws": 2 * settings.draws, "tune": 3 * settings.tune}
-        settings = settings.model_copy(
-            update=careful | {"target_accept": max(0.97, settings.target_accept)}
-        )
+        settings = careful(settings)
     draws = {name: tree["posterior"][name].to_numpy().ravel() for name in names}
     return RatePosterior(parameters, draws, diagnostics)
 

@@ -19,8 +19,9 @@ from rcbayes.progress import Progress
 from rcbayes.updating.diagnostics import Diagnostics
 from rcbayes.updating.hierarchy import Guide, Hierarchy, Node, Unfolded, guide_of
 from rcbayes.updating.likelihood import Likelihood
-from rcbayes.updating.model import core_values, derived_values
+from rcbayes.updating.model import core_values
 from rcbayes.updating.posterior import Posterior, Starts, converge, piloted
+from rcbayes.updating.relevance import as_tree
 from rcbayes.updating.state import State
 
 Take = Callable[[int | None, Array, Array], Array]
@@ -54,12 +55,11 @@ def update_jointly(hierarchy: Hierarchy, settings: Sampling, progress: Progress)
     if hierarchy.pooled or any(likelihood.batches for likelihood in laid.values()):
         target = piloted(target, settings.seed, progress, draws=80)
     run = converge(target, settings, progress)
-    members = {}
+    members, stats = {}, run.tree["sample_stats"].to_dataset()
     for name, state in run.state.members.items():
         likelihood = run.target.likelihoods[name]
-        members[name] = Posterior(
-            _tree(run.tree, likelihood, state), state, run.diagnostics, likelihood
-        )
+        tree = as_tree(likelihood.problem, likelihood.evidence, state, stats)
+        members[name] = Posterior(tree, state, run.diagnostics, likelihood)
     return JointPosterior(run.state, run.diagnostics, members)
 
 
@@ -176,22 +176,3 @@ class _Cursor:
     def __call__(self, size: int | None) -> Any:
         start, self.used = self.used, self.used + (size or 1)
         return start if size is None else slice(start, self.used)
-
-
-def _tree(joint: xr.DataTree, likelihood: Likelihood, state: State) -> xr.DataTree:
-    """One member's draws, named as in the tree of an ordinary run."""
-    problem, stats = likelihood.problem, joint["sample_stats"].to_dataset()
-    dims, shape = ("chain", "draw"), (stats.sizes["chain"], stats.sizes["draw"])
-    named = {**derived_values(problem, state.theta), **state.theta}
-    variables: dict[str, Any] = {
-        name: (dims, np.broadcast_to(values, state.count).reshape(shape).copy())
-        for name, values in named.items()
-    }
-    coords: dict[str, Any] = {dim: stats[dim].to_numpy() for dim in dims}
-    for name, own in state.cores.items():
-        values = problem.quantities[name].in_case_unit(own).reshape(*shape, -1)
-        variables[f"{name}_core"] = ((*dims, "core"), values)
-        coords["core"] = list(likelihood.evidence.cores)
-    return xr.DataTree.from_dict(
-        {"posterior": xr.Dataset(variables, coords), "sample_stats": stats}
-    )

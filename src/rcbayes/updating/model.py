@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,12 @@ import pytensor.tensor as pt
 from numpy.typing import NDArray
 
 from rcbayes.case.marginals import Lognormal
-from rcbayes.case.problem import Problem
-from rcbayes.models import CRITERIA
 from rcbayes.physics import ops
 from rcbayes.physics.ops import Array
 from rcbayes.updating import profiles
 from rcbayes.updating.instruments import Theta
 from rcbayes.updating.likelihood import Likelihood, parameters
+from rcbayes.updating.relevance import derived_values
 
 
 def build_model(likelihood: Likelihood, *, centring: float = 1.0) -> pm.Model:
@@ -106,18 +105,3 @@ def core_values(
             middle, width = centred * middle, width**centred
         site.place(name, (raw(name, middle, width) - middle) / width)
     return {name: site.values[name] for name in names}
-
-
-def derived_values(problem: Problem, theta: Theta) -> Mapping[str, Array]:
-    """Quantities at a location where every variable is at its median."""
-    chain = problem.chain
-    v = problem.locations(theta, [np.zeros(())] * len(problem.scattering))
-    derived = {}
-    if "initiation" in problem.roles and set(chain.initiation.variables) <= v.keys():
-        derived["initiation_time"] = chain.initiation.initiation_time(v)
-    if "corrosion" in problem.roles and set(chain.corrosion.variables) <= v.keys():
-        derived["penetration_rate"] = chain.corrosion.penetration(1.0, v)  # mm in the first year
-    if "cracking" in problem.roles:
-        delay = CRITERIA["cracking"].delay(0.0, v, chain)
-        derived["cracking_time"] = derived["initiation_time"] + delay
-    return derived

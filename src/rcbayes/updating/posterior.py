@@ -1,7 +1,11 @@
-"""Gets a posterior: a pilot run to place the nodes, the real run, and one careful retry."""
+"""Gets a posterior: a pilot run to place the nodes, the real run, and one careful retry.
+
+PyMC is imported only when something has to be sampled.
+"""
 
 from __future__ import annotations
 
+import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, Protocol, Self, TypeVar
@@ -9,14 +13,15 @@ from typing import TYPE_CHECKING, Any, Generic, Protocol, Self, TypeVar
 import numpy as np
 import xarray as xr
 
+from rcbayes import cache
 from rcbayes.case.problem import Problem
 from rcbayes.case.schema import Sampling
 from rcbayes.progress import Progress
-from rcbayes.updating import profiles, sampler
+from rcbayes.updating import profiles, relevance
+from rcbayes.updating.batches import Batch
 from rcbayes.updating.diagnostics import INTEGRATION_AIM, Diagnostics, diagnose
 from rcbayes.updating.evidence import Evidence
 from rcbayes.updating.likelihood import Likelihood, parameters
-from rcbayes.updating.model import build_model, starting_points
 from rcbayes.updating.state import State
 
 if TYPE_CHECKING:
@@ -70,10 +75,27 @@ def settle(problem: Problem, evidence: Evidence, progress: Progress) -> Likeliho
     return piloted(_Single(likelihood), problem.case.sampling.seed, progress).likelihood
 
 
-def update(problem: Problem, evidence: Evidence, progress: Progress) -> Posterior:
-    """Sample the posterior. Look at `diagnostics.faults` before using it."""
-    run = converge(_Single(settle(problem, evidence, progress)), problem.case.sampling, progress)
-    return Posterior(run.tree, run.state, run.diagnostics, run.target.likelihood)
+def update(
+    problem: Problem, evidence: Evidence, progress: Progress, *, keep: bool = True
+) -> Posterior:
+    """The posterior. Look at `diagnostics.faults` before using it.
+
+    With `keep`, it is taken from the cache if it is there, and otherwise left there.
+    """
+    part = relevance.measured(problem, evidence)
+
+    def sample() -> tuple[State, xr.Dataset, Diagnostics, tuple[Batch, ...]]:
+        with progress.phase("import"):
+            importlib.import_module("rcbayes.updating.sampler")
+        run = converge(_Single(settle(part, evidence, progress)), part.case.sampling, progress)
+        stats = run.tree["sample_stats"].to_dataset()
+        return run.state, stats, run.diagnostics, run.target.likelihood.batches
+
+    inputs = relevance.inputs(part, evidence) if keep else None
+    state, stats, diagnostics, laid = cache.remembered(inputs, sample) if inputs else sample()
+    state = relevance.completed(problem, state)
+    tree = relevance.as_tree(problem, evidence, state, stats)
+    return Posterior(tree, state, diagnostics, Likelihood(problem, evidence, laid))
 
 
 def careful(settings: Sampling) -> Sampling:
@@ -123,6 +145,8 @@ def _attempt(
 def _sample(
     target: Target, settings: Sampling, progress: Progress, phase: str, centring: float = 1.0
 ) -> tuple[Any, xr.DataTree]:
+    from rcbayes.updating import sampler
+
     with progress.phase("compile"):
         prepared = sampler.prepare(*target.build(centring))
     with progress.phase(phase) as advance:
@@ -135,6 +159,8 @@ class _Single:
     likelihood: Likelihood
 
     def build(self, centring: float) -> tuple[pm.Model, Starts]:
+        from rcbayes.updating.model import build_model, starting_points
+
         model = build_model(self.likelihood, centring=centring)
         return model, starting_points(self.likelihood, centring=centring)
 

@@ -18,12 +18,13 @@ from nutpie.compiled_pyfunc import from_pyfunc
 from rcbayes.case.schema import Sampling
 from rcbayes.errors import InputError
 from rcbayes.progress import uninterrupted
+from rcbayes.threads import thread_count
+from rcbayes.updating.relevance import SAMPLER_KEYS
 from rcbayes.updating.tape import Tape, UnsupportedOperation, record
 
 _CANDIDATES = 12
 _LOW_RANK_MOST = 80
 """With more unknowns, adapting a low-rank mass matrix costs more than the steps that it saves."""
-_SETTINGS = ("draws", "tune", "chains", "seed", "target_accept")
 
 
 def tapes(model: pm.Model) -> tuple[Tape, Tape]:
@@ -93,7 +94,8 @@ def run(prepared: Prepared, settings: Sampling, advance: Callable[[float], None]
         options["progress_callback"] = lambda chains: advance(
             sum(chain.finished_draws for chain in chains) / sum(c.total_draws for c in chains)
         )
-    options |= {key: getattr(settings, key) for key in _SETTINGS}
+    options |= {key: getattr(settings, key) for key in SAMPLER_KEYS}
+    options["cores"] = min(thread_count(), settings.chains)
     try:
         trace = _interruptibly(prepared.compiled, options)
     except RuntimeError as error:

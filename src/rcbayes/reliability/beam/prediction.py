@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -24,6 +23,7 @@ from rcbayes.reliability.beam.model import Beam, modes_of
 from rcbayes.reliability.beam.simulation import Estimate, Simulation
 from rcbayes.reliability.beam.tally import FLOOR, PERIODS, Tally, by_period
 from rcbayes.reliability.curves import Vector
+from rcbayes.threads import thread_count
 
 _CONDITION_SAMPLES = 16_384
 
@@ -44,7 +44,7 @@ def whole_years(beam: Beam, today: float) -> int:
 
 
 def _pool(threads: int | None) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(threads or min(os.cpu_count() or 1, 8))
+    return ThreadPoolExecutor(threads or min(thread_count(), 8))
 
 
 @dataclass(frozen=True)

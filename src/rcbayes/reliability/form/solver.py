@@ -11,6 +11,7 @@ import numpy as np
 
 from rcbayes.case import Case, load_case
 from rcbayes.case.form import FormCheck, OwnVariables
+from rcbayes.case.pooling import refusal
 from rcbayes.case.problem import Draws, Problem
 from rcbayes.errors import InputError
 from rcbayes.reliability.curves import Vector
@@ -131,6 +132,8 @@ def run_form(
     problem = None
     if case is not None:
         case = case if isinstance(case, Case) else load_case(case)
+        if case.pooling:
+            raise refusal(case.path)
         others = [other for other in case.form if other.name != check.name]
         problem = Problem.of(case.replace(form=(*others, check)))
         ages = default_ages(case, check.step) if ages is None else ages

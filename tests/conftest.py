@@ -1,0 +1,4 @@
+import os
+
+# Set on import, so that every subprocess has it too. Tests of the cache name their own folder.
+os.environ["RCBAYES_CACHE"] = "off"
