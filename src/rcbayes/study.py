@@ -92,6 +92,15 @@ class Study:
             *(notice for _, notice in identifiability.structural(self.problem, self.evidence)),
         ]
 
+    def __repr__(self) -> str:
+        readings = {survey.name: survey.count for survey in self.surveys}
+        return f"Study({self.case.structure.name!r}, readings={readings})"
+
+    def _repr_html_(self) -> str:
+        from rcbayes.report import notebook
+
+        return notebook.of_study(self)
+
 
 class PooledStudy(Study):
     """What `check` returns for a case with `[pooling]`.
@@ -139,6 +148,11 @@ class PooledStudy(Study):
 
     def __repr__(self) -> str:
         return f"PooledStudy({self.case.structure.name!r}, members={list(self.members)})"
+
+    def _repr_html_(self) -> str:
+        from rcbayes.report import notebook
+
+        return notebook.of_members(self, self.members)
 
 
 def as_case(case: CaseLike) -> Case:

@@ -74,6 +74,11 @@ class Priors:
         warnings = [f"warning [{notice.code}]: {notice.message}" for notice in self.warnings]
         return "\n".join([*lines, "", *self.notes, *warnings]).strip()
 
+    def _repr_html_(self) -> str:
+        from rcbayes.report import notebook
+
+        return notebook.of_text("Priors", repr(self), self.warnings)
+
 
 def target(path: Path) -> Path:
     return path if path.suffix == ".toml" else path / sources.PRIORS_FILE

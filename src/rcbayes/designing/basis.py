@@ -18,7 +18,7 @@ from rcbayes.errors import Notice, listing
 from rcbayes.progress import Listener, Progress
 from rcbayes.reliability.curves import Curve, reliability_index
 from rcbayes.results import describe
-from rcbayes.results.record import FORMAT
+from rcbayes.results.record import FORMAT, Record
 from rcbayes.study import Study
 
 
@@ -99,21 +99,11 @@ def summary(
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Outcome:
-    """`summary` is the content of the JSON file, and `tables` that of the CSV files."""
+class Outcome(Record):
+    """What a job with a page of its own returns."""
 
-    summary: Mapping[str, Any]
-    tables: Mapping[str, pd.DataFrame]
     name: ClassVar[str]
-
-    @property
-    def converged(self) -> bool:
-        """If false, no figure here is fit for use."""
-        return bool(self.summary["converged"])
-
-    @property
-    def warnings(self) -> list[Notice]:
-        return [Notice(**notice) for notice in self.summary["warnings"]]
+    """The stem of its files, and the key of its main table."""
 
     @property
     def table(self) -> pd.DataFrame:
@@ -136,3 +126,9 @@ class Outcome:
         from rcbayes.report import designing
 
         return designing.as_text(self)
+
+    def _repr_html_(self) -> str:
+        from rcbayes.report import notebook
+
+        title = self.name.replace("-", " ").capitalize()
+        return notebook.of_text(title, repr(self), self.warnings, unfit=not self.converged)

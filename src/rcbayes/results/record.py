@@ -1,4 +1,4 @@
-"""The results of one assessment."""
+"""The results of one assessment, and what the results of every job have in common."""
 
 from __future__ import annotations
 
@@ -20,16 +20,11 @@ FORMAT = 1
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Results:
-    """Everything that the report is made from. docs/results.md describes each part."""
+class Record:
+    """What any job found: `summary` is the content of its JSON file, `tables` of its CSV files."""
 
     summary: Mapping[str, Any]
-    """The content of summary.json."""
     tables: Mapping[str, pd.DataFrame]
-    idata: xr.DataTree
-    """The draws and the readings, for ArviZ."""
-    provenance: Mapping[str, Any]
-    """The case as it was given, versions, seed, date and timings."""
 
     @property
     def converged(self) -> bool:
@@ -39,6 +34,16 @@ class Results:
     @property
     def warnings(self) -> list[Notice]:
         return [Notice(**notice) for notice in self.summary["warnings"]]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Results(Record):
+    """Everything that the report is made from. docs/results.md describes each part."""
+
+    idata: xr.DataTree
+    """The draws and the readings, for ArviZ."""
+    provenance: Mapping[str, Any]
+    """The case as it was given, versions, seed, date and timings."""
 
     @property
     def case(self) -> Case:
@@ -73,3 +78,8 @@ class Results:
         from rcbayes.report.verdict import as_text
 
         return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from rcbayes.report import notebook
+
+        return notebook.of_results(self)
