@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint install-check docs validation
+.PHONY: demo test lint install-check docs picture validation
 
 demo: $(VENV)/.core
 	$(BIN)/rcbayes assess inference/marine-pier/case.toml --out out/marine-pier
@@ -22,6 +22,9 @@ install-check:
 
 docs: $(VENV)/.core
 	$(BIN)/rcbayes models --markdown > docs/models.md
+
+picture: demo $(VENV)/.dev
+	$(BIN)/python docs/images/picture.py out/marine-pier/report.html
 
 validation: $(VENV)/.core
 	$(BIN)/python -m validation

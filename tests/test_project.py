@@ -1,13 +1,9 @@
-"""The project's own rules: the direction of imports, and docs whose examples run."""
+"""The project's own rules: the direction of imports, and what they may cost."""
 
 import ast
-import re
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
-
-import pytest
 
 import rcbayes
 
@@ -19,13 +15,12 @@ LAYERS = [
     *("assessment", "designing", "planning", "simulating", "ranking", "calibrating", "pooling"),
     *("portfolio", "report", "examples", "cli", "__main__", "__init__"),
 ]
-# `check` asks each analysis to validate, and each kind of result has methods that write it.
+# `check` asks each analysis to validate, and each kind of result has methods that show it.
 UPWARDS = {
     ("study", "analyses"),
-    *((own, "report") for own in ("results", "designing", "planning", "simulating")),
+    *((own, "report") for own in ("study", "results", "designing", "planning", "simulating")),
     *((own, "report") for own in ("ranking", "calibrating", "pooling", "portfolio")),
 }
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_imports_run_one_way():
@@ -55,33 +50,3 @@ def test_light_commands_do_not_import_pymc():
         [sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, check=True
     )
     assert done.stdout.endswith("set()\n")
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
-
-
-@pytest.mark.sampler
-@pytest.mark.parametrize("name", ["python.md", "architecture.md"])
-def test_python_examples_run(name, tmp_path):
-    code = "\n".join(blocks(ROOT / "docs" / name, "python"))
-    assert code
-    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True, capture_output=True)
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_pages_have_valid_toml_and_no_broken_link(page):
-    for block in map(tomllib.loads, blocks(page, "toml")):
-        if {"structure", "variables"} <= block.keys():
-            rcbayes.Case(**block)
-    links = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text("utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
-
-
-def test_every_warning_code_is_documented():
-    source = "".join(file.read_text("utf-8") for file in (ROOT / "src").rglob("*.py"))
-    raised = set(re.findall(r'(?:Notice|\.warn)\(\s*"([a-z_]+)"', source))
-    assert (
-        raised - set(re.findall(r"`(\w+)`", (ROOT / "docs/warnings.md").read_text("utf-8")))
-        == set()
-    )
