@@ -29,6 +29,15 @@ class Notice:
     message: str
 
 
+SERIOUS = (
+    *("poor_fit", "prior_data_conflict", "suspect_unit", "outside_validity"),
+    *("background_too_high", "flat_profile", "below_detection", "no_sound_locations"),
+    *("check_ages", "counted_twice", "not_foreseen", "unlike_the_others"),
+    *("doubtful_source", "other_model", "other_structure", "prior_split", "readings_reused"),
+)
+"""Warnings that cast doubt on a verdict itself, and on any prior that is made from it."""
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A remedy for an unknown name: the nearest known one, or else all of them."""
     known = {choice.lower(): choice for choice in choices}

@@ -14,6 +14,8 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+_outside: dict[int, object] = {}
+
 
 @functools.cache
 def version() -> str:
@@ -28,7 +30,12 @@ def version() -> str:
 
 def is_ours(entry: object) -> bool:
     """Whether `version` covers an object's code. Nothing tells whether a user's own has changed."""
-    return type(entry).__module__.startswith("rcbayes.")
+    return type(entry).__module__.startswith("rcbayes.") and id(entry) not in _outside
+
+
+def disown(entry: object) -> None:
+    """Mark an object as a user's, though its class may be ours."""
+    _outside[id(entry)] = entry
 
 
 def parts(value: Any) -> Iterator[Any]:

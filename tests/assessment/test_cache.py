@@ -1,5 +1,6 @@
 """A posterior is kept for as long as it is the right one, and no longer."""
 
+import copy
 import os
 import subprocess
 import sys
@@ -82,19 +83,22 @@ def test_what_is_only_asked_of_the_posterior_does_not(changes):
     assert key(wall(**changes)) == key(wall())
 
 
-def test_a_law_of_the_users_own_is_never_kept(monkeypatch):
-    class Own(type(LAWS["initiation"]["sqrt-time"])):
-        name = "own"
-
-    monkeypatch.setitem(LAWS["initiation"], "own", Own())
-    assert key(wall(law="own")) is None
+def test_a_law_of_the_users_own_is_never_kept_even_if_its_class_is_ours():
+    law = copy.copy(LAWS["initiation"]["sqrt-time"])
+    law.name = "own"
+    rcbayes.register(law)
+    try:
+        assert key(wall(law="own")) is None
+    finally:
+        del LAWS["initiation"]["own"]
 
 
 def test_a_parameter_that_no_reading_touches_follows_its_prior_given_the_others():
     link = [{"between": ["k", "cover"], "rho": 0.6, "level": "prior"}]
     problem = rcbayes.check(wall(correlations=link)).problem
     k, cover = (problem.quantities[name].median.prior for name in ("k", "cover"))
-    state = relevance.completed(problem, State({"k": np.full(20_000, k.value(2.0))}, {}))
+    given = State({"k": np.full(20_000, k.value(2.0))}, {})
+    state = relevance.completed(problem, problem.parameters, given, np.random.default_rng(0))
     scores = cover.score(state.theta["cover"])
     assert (scores.mean(), scores.std()) == pytest.approx((1.2, 0.8), abs=0.02)
 

@@ -181,7 +181,7 @@ def test_so_are_they_in_another_unit_and_through_a_chain(priors, tmp_path):
 def test_a_pooled_member_carries_the_readings_of_the_others(tmp_path):
     for name, depths in (("A", DEPTHS[:20]), ("B", DEPTHS[20:])):
         member = results_of(carbonation(depths, name=name), correlated())
-        member.summary["pooling"] = {"stock": "S", "member": name}
+        member.summary["pooling"] = {"name": name, "stock": "S", "member": name}
         (tmp_path / "members" / name).mkdir(parents=True)
         write_netcdf(member, tmp_path / "members" / name / "results.nc")
     assert codes(export_prior(member)) == {"readings_reused"}
@@ -270,8 +270,7 @@ def test_unfit_results_are_not_exported():
 
 @pytest.mark.sampler
 def test_two_steps_through_an_exported_prior_agree_with_one(tmp_path):
-    """The second step has a tabulated prior, which must run in the interpreter."""
-    from rcbayes.updating import posterior, tape
+    from rcbayes.updating import posterior
 
     def updated(the_case):
         study = rcbayes.check(the_case)
@@ -280,10 +279,39 @@ def test_two_steps_through_an_exported_prior_agree_with_one(tmp_path):
     first = carbonation(DEPTHS[:20])
     export_prior(results_of(first, updated(first))).save(tmp_path)
     second = carbonation(DEPTHS[20:], load_priors(tmp_path).variables)
-    assert second.variables["k"].prior.dist == "quantiles"
     twice, once = updated(second), updated(carbonation(DEPTHS))
     for name in ("k", "k_scatter"):
         ours, theirs = (np.quantile(draws[name], [0.05, 0.5, 0.95]) for draws in (twice, once))
         assert ours == pytest.approx(theirs, abs=0.1 * np.ptp(theirs))
-    model = rcbayes.build_model(second)
-    tape.record(model.value_vars, [(3,)], [model.logp()])  # raises if an operation is missing
+
+
+@pytest.mark.sampler
+def test_a_tabulated_prior_runs_in_the_interpreter(priors):
+    from rcbayes.updating import sampler
+
+    assert priors.variables["k"].scatter.dist == "quantiles"
+    density = sampler.tapes(rcbayes.build_model(carbonation(DEPTHS[20:], priors.variables)))[0]
+    assert np.isfinite(density.differentiator()(np.zeros(3))[1]).all()
+
+
+def test_a_prior_is_not_used_under_another_exponent_in_silence():
+    steep = {"carbonation_exponent": {"value": 0.6}}
+    first = carbonation(DEPTHS[:20])
+    found = export_prior(results_of(first.replace(variables=first.variables | steep), correlated()))
+
+    def warned(**exponent):
+        return codes(rcbayes.check(carbonation(DEPTHS[20:], found.variables | exponent)))
+
+    with pytest.raises(InputError, match=r"carbonation_exponent = 0\.6, and the case leaves"):
+        warned()
+    assert "other_model" in warned(carbonation_exponent={"value": 0.5})
+    assert "other_model" not in warned(**steep)
+
+
+def test_correlations_from_place_to_place_travel_with_the_prior():
+    link = [{"between": ["k", "cover"], "rho": -0.7, "level": "local"}]
+    found = export_prior(
+        results_of(carbonation(DEPTHS[:20]).replace(correlations=link), correlated())
+    )
+    problem = Problem.of(carbonation(DEPTHS[20:], found.variables))
+    assert problem.local_copula.pairs == {frozenset(("k", "cover")): -0.7}

@@ -20,6 +20,7 @@ from rcbayes.updating.instruments import EXACT
 
 NARROW = {"name": "<b>narrow", "variables": {"k": {"unit": "mm/year^0.5", **prior(3, 0.5, 0.12)}}}
 THIN = {"name": "thin", "variables": {"cover": {"unit": "mm", "value": 25}}}
+STEEP = {"name": "steep", "variables": {"carbonation_exponent": {"value": 0.95}}}
 
 
 def left_out(wall, logs):
@@ -32,7 +33,7 @@ def left_out(wall, logs):
 @pytest.fixture(scope="module")
 def ranked(wall):
     depths = wall.depths(sample({"k": (4, wall.SCATTER)}, 40)["k"], 20)
-    case = wall.case([depths], alternatives=[NARROW, THIN])
+    case = wall.case([depths], alternatives=[NARROW, THIN, STEEP])
     return depths, rank(case, refits=0)
 
 
@@ -47,7 +48,7 @@ def test_psis_matches_the_closed_form_and_arviz_reads_the_groups(wall, ranked):
     data = dict(ranking.idata)
     if az.__version__.startswith("0."):
         data = {name: az.from_datatree(tree) for name, tree in data.items()}
-    del data["thin"]
+    del data["steep"]
     theirs = az.compare(data, **({} if az.__version__.startswith("0.") else {"round_to": "none"}))
     ours = ranking.table.set_index("name").loc[theirs.index]
     assert ours["elpd"].to_numpy() == pytest.approx(
@@ -61,7 +62,8 @@ def test_rivals_that_the_readings_cannot_tell_apart_share_the_forecast(wall, ran
     depths, ranking = ranked
     table, state = ranking.table.set_index("name"), ranking.summary["limit_states"]["initiation"]
     assert table.loc["<b>narrow", "standing"] == "worse"
-    assert table.loc["thin", "weight"] == table.loc["the case", "weight"] > 0.3
+    assert "thin" not in table.index and "design options" in repr(ranking)
+    assert table.loc["steep", "weight"] == table.loc["the case", "weight"] > 0.3
     assert "rivals_disagree" in builders.codes(ranking)
     assert "cannot tell" in repr(ranking)
     mixed = sum(table.loc[n, "weight"] * np.array(c["pf"]) for n, c in state["rivals"].items())
@@ -202,6 +204,6 @@ def test_bad_rivals_are_refused_before_sampling(options, message):
 
 def test_too_few_locations_are_refused(wall):
     with pytest.raises(rcbayes.InputError, match="no readings"):
-        rank(wall.case([], alternatives=[THIN]))
+        rank(wall.case([], alternatives=[STEEP]))
     with pytest.raises(rcbayes.InputError, match="at least 3"):
-        rank(wall.case([wall.depths(np.array([3.0, 4.0]), 20)], alternatives=[THIN]))
+        rank(wall.case([wall.depths(np.array([3.0, 4.0]), 20)], alternatives=[STEEP]))

@@ -200,3 +200,9 @@ def test_bad_core_covariates_are_refused(keys, message):
 def test_readings_between_cores_take_their_members_covariate():
     study = rcbayes.check(cored(others=STATES, member={"covariates": {"elevation": 2}}))
     assert "Readings that are not at a core have their member's elevation." in study.assumptions
+
+
+def test_a_rate_is_not_pooled_between_different_exponents(stock, depths):
+    slower = B | {"variables": {"carbonation_exponent": {"value": 0.3}}}
+    with pytest.raises(InputError, match="their k does not mean the same"):
+        rcbayes.check(stock(depths(COUNTS), {"members": [A, slower]}))

@@ -187,6 +187,10 @@ def test_a_pooled_case_has_a_row_for_each_member_and_none_counts_twice(tmp_path,
     assert found.table["member"][:2].tolist() == ["West", "East"]
     assert all((out / report).is_file() for report in found.table["report"])
     assert "Portfolio of 2 structures" in found.report()
+    whole = (east := cases / "quay/members/east/case.toml").read_text()
+    east.write_text(re.sub(r"(?m)^\s*k = .*$", "", whole))  # its pool supplies k
+    assert east.read_text() != whole and not assess_portfolio(cases, out).faults
+    east.write_text(whole)
     (tmp_path / "west/depths.csv").write_text(deeper + "20\n")
     assert Parcel.of(cases / "quay").fingerprint() != before
 

@@ -40,7 +40,7 @@ def test_only_changes_of_content_are_assessed_again(folders, monkeypatch):
     found = assess_portfolio(cases, out)
     assert found.assessed == ("b",)
     assert stock.rows(found)["b"]["remaining_life"] == pytest.approx(stock.life(5.0), abs=0.1)
-    monkeypatch.setattr(parcels, "version", lambda: "99")
+    monkeypatch.setattr(parcels.identity, "digest", lambda parts: "of another version")
     assert assess_portfolio(cases, out).assessed == ("a", "b")
 
 

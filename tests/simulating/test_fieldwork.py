@@ -1,8 +1,10 @@
 """The simulator against locations that are drawn without rcbayes."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from builders import PIER, attack, case, inspection, known, prior, sample, start
+from builders import PIER, attack, case, inspection, known, log_sd, prior, sample, start
 from scipy import stats
 
 import rcbayes
@@ -81,3 +83,13 @@ def test_the_share_of_a_draw_matches_independent_locations():
     times = start(sample(PIER, 400_000))
     assert found["start: share at 25 years"] == pytest.approx(100 * (times <= 25).mean(), abs=0.5)
     assert found["start: service life"] == pytest.approx(np.quantile(times, 0.0968), rel=0.02)
+
+
+def test_a_chosen_truth_moves_what_is_correlated_with_it():
+    link = [{"between": ["D", "Cs"], "rho": -0.9, "level": "prior"}]
+    findings = [inspection("corrosion_state", [True], age=25)]
+    study = rcbayes.check(case(VARIABLES | {"Cs": prior(3, 0.3, 0.2)}, findings, correlations=link))
+    design = replace(experiment(study)[0], fixed={"D": 30 * np.exp(2 * log_sd(0.5))})
+    rng = np.random.default_rng(0)
+    scores = np.log([design.truth(rng)["Cs"] / 3 for _ in range(400)]) / log_sd(0.3)
+    assert scores.mean() == pytest.approx(-1.8, abs=0.07)

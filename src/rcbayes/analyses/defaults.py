@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 def skipped(draft: Draft, what: str, *, needs_convergence: bool = True) -> bool:
     """Whether the posterior rules an analysis out. If so, the draft's assumptions say why."""
-    if getattr(draft, "pooled", False):
+    if draft.pooled:
         reason = "the posterior comes from a model that pools this structure with others"
     elif needs_convergence and not draft.summary["converged"]:
         reason = "sampling did not converge"

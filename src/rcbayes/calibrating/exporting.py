@@ -19,7 +19,7 @@ from rcbayes.case import Case, Distribution, fingerprints, reuse
 from rcbayes.case.problem import Problem
 from rcbayes.case.quantiles import Vector
 from rcbayes.case.sources import FORMAT, SCATTER, Readings
-from rcbayes.errors import InputError, Notice, listing
+from rcbayes.errors import SERIOUS, InputError, Notice, listing
 from rcbayes.results import Results, load_results
 
 LEAST_DRAWS = 200
@@ -27,10 +27,7 @@ FAITHFUL = 0.05
 """The error in probability that an exported prior may have, unless its draws are rougher."""
 FUNNEL = 1.6
 """The most `joints.funnel` that may be lost unremarked; about that of a dozen readings."""
-PASSED_ON = (
-    *("poor_fit", "prior_data_conflict", "suspect_unit", "check_readings", "readings_reused"),
-    *("other_structure", "other_model", "prior_split", "doubtful_source"),
-)
+PASSED_ON = (*SERIOUS, "check_readings")
 """Warnings that cast doubt on a posterior, and so on any prior made of it."""
 
 
@@ -138,9 +135,10 @@ def _of_results(results: Results, also_read: list[Results]) -> Priors:
     readings = [r for one in (results, *also_read) for r in _readings(one)]
     source = {
         "format": FORMAT,
-        "name": case.structure.name,
+        "name": _name(results),
         "kind": "assessment",
         "models": {role: law["name"] for role, law in results.summary["models"].items()},
+        "settings": reuse.settings(problem.quantities, [*map(problem.chain.law, problem.roles)]),
         "cautions": list(dict.fromkeys(cautions)),
         "readings": [keys_of(r) for r in dict.fromkeys(readings)],
     }
@@ -151,6 +149,11 @@ def _of_results(results: Results, also_read: list[Results]) -> Priors:
             {"between": [a, b], "rho": float(matrix[i, j]), "level": "prior"}
             for (i, a), (j, b) in itertools.combinations(enumerate(draws), 2)
             if matrix[i, j]
+        ]
+        + [
+            {"between": sorted(pair), "rho": rho, "level": "local"}
+            for pair, rho in problem.local_copula.pairs.items()
+            if pair & draws.keys()
         ],
         "sources": {name: source},
     }
@@ -164,6 +167,11 @@ def _of_results(results: Results, also_read: list[Results]) -> Priors:
     if fixed := [n for n, quantity in problem.quantities.items() if not quantity.median]:
         notes.append(f"They were learnt with {listing(fixed, most=30)} as that case has them.")
     return Priors(content, notes, warnings, {"error": error, "where": where, "limit": limit})
+
+
+def _name(results: Results) -> str:
+    """Of the structure itself, without what a pooled member's title adds."""
+    return str(results.summary.get("pooling", results.summary["structure"])["name"])
 
 
 def _draws(results: Results, problem: Problem) -> tuple[dict[str, Vector], float]:
@@ -239,5 +247,5 @@ def _readings(results: Results) -> list[Readings]:
             table = results.tables["readings"]
             table = table[table["inspection"] == entry["name"]]
         about = {key: entry[key] for key in ("name", "kind", "unit")}
-        found += fingerprints.record(table, structure=case.structure.name, **about)
+        found += fingerprints.record(table, structure=_name(results), **about)
     return found

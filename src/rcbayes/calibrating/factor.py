@@ -56,6 +56,7 @@ def exported(
         "name": request.name,
         "kind": "calibration",
         **({"models": dict(tests.models)} if tests.models else {}),
+        **({"settings": dict(tests.settings)} if tests.settings else {}),
         **({"time_power": tests.time_power} if tests.time_power else {}),
         "capacity": tests.capacity,
         "cautions": list(dict.fromkeys(notice.code for notice in remarks.warnings)),

@@ -18,6 +18,7 @@ from rcbayes.calibrating.ratios import Ratios, assemble, known, require_positive
 from rcbayes.calibrating.request import Request
 from rcbayes.calibrating.specimens import Specimens
 from rcbayes.case.quantities import Remarks, resolve
+from rcbayes.case.reuse import is_setting
 from rcbayes.case.unit_words import ratio
 from rcbayes.case.units import Units
 from rcbayes.errors import InputError, listing
@@ -78,6 +79,11 @@ def of_law(request: Request, folder: Path, log: Log, remarks: Remarks) -> Ratios
     varying = {n: values for n, values in v.items() if n in specimens.headers}
     common: dict = {
         "models": {one: chain.law(one).name for one in used if one != "corrosion"},
+        "settings": {
+            name: float(f"{np.median(values):.6g}")
+            for name, values in v.items()
+            if name not in varying and is_setting(name, map(chain.law, used))
+        },
         "inputs": varying | specimens.covariates(),
     }
     if result == "moment":

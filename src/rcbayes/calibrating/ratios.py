@@ -37,6 +37,7 @@ class Ratios:
     capacity: bool = False
     time_power: float | None = None
     models: Mapping[str, str] = field(default_factory=dict)
+    settings: Mapping[str, float] = field(default_factory=dict)
     inputs: Mapping[str, np.ndarray] = field(default_factory=dict)
     """What the ratio is checked against, beside the prediction."""
     inverted: bool = False

@@ -221,7 +221,10 @@ def _copulas(
         pair: rho * math.prod(parameters[name].kept for name in pair)
         for pair, rho in (reuse.correlations(case, quantities) | levels["prior"]).items()
     }
-    local, prior = Copula(levels["local"]), Copula(pairs)
+    local, prior = (
+        Copula(reuse.local_correlations(case, quantities) | levels["local"]),
+        Copula(pairs),
+    )
     for copula, members in ((local, list(quantities)), (prior, list(parameters))):
         if np.linalg.eigvalsh(copula.matrix(members)).min(initial=1) < 1e-6:
             raise InputError(

@@ -2,16 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from rcbayes.case.quantities import Quantity, Remarks
 from rcbayes.case.schema import Case
 from rcbayes.case.sources import SCATTER, Ratio, Source
 from rcbayes.errors import InputError, listing
 from rcbayes.models import Chain
+from rcbayes.models.factors import FACTORS
+from rcbayes.models.laws import InitiationLaw, Law
 
 STRONG = 0.5
 """A correlation that it is wrong to drop in silence."""
+
+
+def is_setting(name: str, laws: Iterable[Law]) -> bool:
+    """Whether a variable fixes what others mean, as the exponent of age does for k."""
+    parts = [part for law in laws if isinstance(law, InitiationLaw) for part in law.parts]
+    ageing = {own for part in parts for own in part.ageing}
+    return name in (*ageing, "reference_age", "crack_slope", *FACTORS)
+
+
+def settings(quantities: Mapping[str, Quantity], laws: Collection[Law]) -> dict[str, float]:
+    """The value, or the median, of each such variable that is not learnt."""
+    return {
+        name: float(f"{float(q.varies.value(0.0) if q.varies else q.value or 0.0):.6g}")
+        for name, q in quantities.items()
+        if q.median is None and is_setting(name, laws)
+    }
 
 
 def taken(case: Case, names: Iterable[str]) -> dict[str, Source]:
@@ -39,7 +57,20 @@ def correlations(case: Case, quantities: Mapping[str, Quantity]) -> dict[frozens
         frozenset(link.between): link.rho
         for source in taken(case, quantities).values()
         for link in source.correlations
-        if all(origin.get(name) == source.id for name in link.between)
+        if link.level == "prior" and all(origin.get(name) == source.id for name in link.between)
+    }
+
+
+def local_correlations(
+    case: Case, quantities: Mapping[str, Quantity]
+) -> dict[frozenset[str], float]:
+    """Those from place to place that came with exported priors, where both variables scatter."""
+    return {
+        frozenset(link.between): link.rho
+        for source in taken(case, quantities).values()
+        for link in source.correlations
+        if link.level == "local"
+        and all(name in quantities and quantities[name].scatters for name in link.between)
     }
 
 
@@ -47,7 +78,7 @@ def review(
     case: Case,
     quantities: Mapping[str, Quantity],
     chain: Chain,
-    roles: Iterable[str],
+    roles: Collection[str],
     remarks: Remarks,
 ) -> None:
     """Name each source among the assumptions, and question its use here."""
@@ -56,9 +87,16 @@ def review(
         names = [name for name, other in sources.items() if other.id == source.id]
         _state(case, source, names, remarks)
         _compare_laws(source, names, chain, roles, remarks)
+        _compare_settings(case, source, names, quantities, [*map(chain.law, roles)], remarks)
         pass_on_cautions(source, remarks)
+    for pair, rho in local_correlations(case, quantities).items():
+        if not any(set(c.between) == pair and c.level != "prior" for c in case.correlations):
+            remarks.assume(
+                f"From place to place, {listing(sorted(pair))} are correlated by {rho:g}, as in "
+                "the case that the prior comes from."
+            )
     for name, source in sources.items():
-        for link in source.correlations:
+        for link in (link for link in source.correlations if link.level == "prior"):
             pair = [one.removesuffix(SCATTER) for one in link.between]
             apart = [o for o in pair if o in quantities and sources.get(o, source).id != source.id]
             apart += [o for o in pair if o in quantities and o not in sources]
@@ -116,6 +154,35 @@ def _state(case: Case, source: Source, names: list[str], remarks: Remarks) -> No
             f"The prior of {listing(unstated)} was learnt on '{source.name}', and is used for "
             f"'{case.structure.name}' as if they were one structure, which is overconfident if "
             "they are not. Set widen to the COV by which they may differ, or to 0 if they are one.",
+        )
+
+
+def _compare_settings(
+    case: Case,
+    source: Source,
+    names: list[str],
+    quantities: Mapping[str, Quantity],
+    laws: list[Law],
+    remarks: Remarks,
+) -> None:
+    related = [law for law in laws if set(names) & set(law.variables)]
+    shared = {name for law in related for name in law.variables}
+    now = settings(quantities, laws)
+    for name, then in source.settings.items():
+        absent = name in FACTORS and name not in quantities  # and so 1
+        value = 1.0 if absent else now.get(name, then)
+        if value == then or not (name in shared or (absent and source.kind == "assessment")):
+            continue
+        cause = f"The prior of {listing(names)} was learnt with {name} = {then:g}"
+        if name not in case.variables and not absent:
+            raise InputError(
+                f"t{cause[1:]}, and the case leaves that at its default of {value:g}",
+                where=f"variables.{name}",
+                remedy="State it, since the prior's values mean something else under another.",
+            )
+        remarks.warn(
+            "other_model",
+            f"{cause}, and is used with {value:g}, which changes what its values mean.",
         )
 
 

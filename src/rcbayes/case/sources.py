@@ -48,11 +48,11 @@ class Readings(Table):
 
 
 class Link(Table):
-    """The correlation between the normal scores of two exported parameters."""
+    """The correlation between the normal scores of two exported parameters, or variables."""
 
     between: tuple[str, str]
     rho: Annotated[Number, Field(gt=-1, lt=1)]
-    level: Literal["prior"] = "prior"
+    level: Literal["prior", "local"] = "prior"
 
 
 class Source(Table):
@@ -64,6 +64,8 @@ class Source(Table):
     format: int = FORMAT
     file: str | None = None
     models: dict[str, str] = Field(default_factory=dict)
+    settings: dict[str, Number] = Field(default_factory=dict)
+    """The values, in base units, that gave its parameters their meaning. See `reuse.settings`."""
     time_power: Positive | None = None
     """That of the corrosion law for which a damage factor was calibrated."""
     capacity: bool = False

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
+import os
 import sys
 import warnings
 
@@ -22,6 +25,11 @@ from rcbayes.errors import InputError
 
 
 def main() -> None:
+    # Importing the libraries makes a million objects and no garbage, and the collector's passes
+    # over them, and again at exit, were a fifth of a short run.
+    gc.set_threshold(500_000, 2, 2)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # see `threads.one_blas_thread`
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a legacy console cannot show β or µ
             stream.reconfigure(errors="replace")

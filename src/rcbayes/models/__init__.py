@@ -5,6 +5,7 @@ Subclass one of the bases exported here and pass an instance to `register` to ad
 
 from __future__ import annotations
 
+from rcbayes import identity
 from rcbayes.models import (  # noqa: F401  (importing a module registers what it defines)
     cohesive,
     concrete,
@@ -76,6 +77,8 @@ _Law = InitiationLaw | CorrosionLaw | SectionLaw | CrackingLaw | BondLaw | Resis
 def register(*entries: VariableSpec | Preset | _Law | ReadingKind | Criterion) -> None:
     """Make variables, presets, laws, kinds of reading or kinds of limit state available by name."""
     for entry in entries:
+        if not isinstance(entry, VariableSpec | Preset):  # those are only data
+            identity.disown(entry)
         if isinstance(entry, VariableSpec):
             VARIABLES.add(entry)
         elif isinstance(entry, Preset):

@@ -44,6 +44,7 @@ def results_of(
     draft.summary["pooling"] = {
         "stock": study.case.structure.name,
         "member": part.name,
+        "name": part.problem.case.structure.name,
         "new": part.entry.new,
         "variables": list(hierarchy.pooled),
         "covariates": dict(part.at),

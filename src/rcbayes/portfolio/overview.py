@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -13,7 +13,7 @@ import pandas as pd
 from rcbayes.designing import basis
 from rcbayes.errors import Notice, listing
 from rcbayes.portfolio.findings import COSTS
-from rcbayes.portfolio.rows import ASIDE, FAULTS, RANKED, Row, assessed
+from rcbayes.portfolio.rows import ASIDE, FAULTS, RANKED, Row, as_member, assessed
 
 _AMOUNTS = [*COSTS, "cost", "undated_cost"]
 _WHOLE = ("rank", "target_year", "next_repair_year", "plan_ends")
@@ -57,6 +57,12 @@ class Portfolio(basis.Outcome):
 
         return portfolio_words.as_text(self.summary)
 
+    def _repr_html_(self) -> str:
+        from rcbayes.report import notebook
+
+        # A case that did not converge is named and has no figures; the others' stay fit for use.
+        return notebook.of_text("Portfolio", repr(self), self.warnings)
+
 
 def overview(
     finished: Mapping[str, Sequence[Mapping[str, Any]]],
@@ -76,6 +82,13 @@ def overview(
         for name in sorted(finished)
         for one in finished[name]
     ]
+    # A member's file need not be whole by itself, since its pool supplies the pooled variables.
+    faults = [
+        as_member(replace(row), pools[row.name])
+        if row.name in pools and row.status == "bad_input"
+        else row
+        for row in faults
+    ]
     rows = sorted([*(row for row, _ in pairs), *faults], key=lambda row: row.urgency)
     for rank, row in enumerate((row for row in rows if row.status in RANKED), 1):
         row.rank = rank
@@ -86,6 +99,10 @@ def overview(
         "counts": dict(Counter(row.status for row in rows)),
         "structures": [asdict(row) for row in rows],
     }
+    listed = Counter(member for name in sound for member in set(members.get(name, ())))
+    if twice := sorted(name for name, count in listed.items() if count > 1):
+        message = f"These are ranked and costed once for each of their pools: {listing(twice)}."
+        notices = [*notices, Notice("repeated_case", message)]
     converged = all(row.status != "not_converged" for row in rows)
     summary = basis.summary(content, converged, [*_doubts(real, year), *notices], _assumed(year))
     table = pd.DataFrame(summary["structures"]).astype(dict.fromkeys(_WHOLE, "Int64"))
@@ -123,6 +140,13 @@ def _doubts(rows: list[Row], year: int) -> list[Notice]:
     if uncosted := [row for row in rows if not row.currency]:
         message = f"No total includes {some(uncosted)}. Their costs are unknown, not zero."
         found.append(Notice("costs_missing", message))
+    if late := [r for r in rows if r.currency and (r.next_repair_year or year) < year]:
+        message = (
+            f"Repairs were due before {year} on {some(late)}. The yearly costs take those as made "
+            "on time, so they hold neither those repairs nor the damage that has grown since. Set "
+            "each case's age to today's, to plan from now."
+        )
+        found.append(Notice("overdue_costs", message))
     if undated := [row for row in rows if row.dated is False]:
         message = (
             f"Nothing dates {some(undated)}, so each is taken to have its case's age in {year}. If "
@@ -138,7 +162,7 @@ def _assumed(year: int) -> list[str]:
         "structure's limit states and FORM checks misses its target β, with no repair.",
         "Each case sets its own limit states and targets, so equal lives need not mean equal "
         "risk: the start of corrosion ranks beside the failure of a member.",
-        "The next repair is the earliest in any of a case's plans. No repair is counted as made.",
+        "The next repair is the earliest in any of a case's plans, even if its date has passed.",
         "Costs are expected values at each case's own prices, with no discounting or inflation. "
         "A year's cost is an average over what may happen, not a budget that is sure to suffice.",
     ]

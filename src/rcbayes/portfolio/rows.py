@@ -91,8 +91,7 @@ def assessed(
         row.problem = "Sampling did not converge, so its results are unfit for use."
         return row, None
     if pool:
-        row.status, row.problem = "pooled", f"It is ranked and costed as a member of {pool}."
-        return row, None
+        return as_member(row, pool), None
     if found["imagined"]:
         row.status, row.problem = "imagined", "It stands for any further member, not a real one."
         return row, None
@@ -100,6 +99,11 @@ def assessed(
     _life(row, found, origin, age)
     _repair(row, found["plans"], origin, year)
     return row, _costs(row, found, origin)
+
+
+def as_member(row: Row, pool: str) -> Row:
+    row.status, row.problem = "pooled", f"It is ranked and costed as a member of {pool}."
+    return row
 
 
 def _calendar(origin: float, age: float) -> int:

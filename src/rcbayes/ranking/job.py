@@ -14,7 +14,7 @@ from rcbayes.assessment import updated
 from rcbayes.case.problem import draw_count
 from rcbayes.criticism import pointwise
 from rcbayes.designing import basis
-from rcbayes.errors import InputError
+from rcbayes.errors import InputError, Notice, listing
 from rcbayes.progress import Listener, Progress
 from rcbayes.ranking import remarks, stacking
 from rcbayes.ranking.rivals import STACKED, differ_in_ageing, rivals
@@ -98,6 +98,12 @@ def rank(
     notes = remarks.labelled({name: draft.assumptions for name, draft in drafts.items()})
     if laws and case.alternatives:
         notes.append("The case's alternatives are not ranked, because laws were named.")
+    elif options := [f"'{one.name}'" for one in case.alternatives if one.name not in studies]:
+        message = (
+            f"Not ranked, as design options that no reading bears on: {listing(options)}. "
+            "'rcbayes compare' sets them side by side."
+        )
+        warnings.append(Notice("left_out", message))
     content = {
         "structure": next(iter(drafts.values())).summary["structure"],
         "locations": len(next(iter(places.values()))),
@@ -146,7 +152,8 @@ def _scored(drafts: Mapping[str, Draft], left: Mapping[str, LeftOut]) -> list[En
         gap = stacking.total(scores[name] - scores[order[0]], weights)
         standing = "best" if place == 1 else stacking.standing(*gap)
         untested = differ_in_ageing(drafts[name].study, drafts[order[0]].study)
-        if standing == "unclear" and untested:
+        laws = [_later_laws(drafts[each]) for each in (name, order[0])]
+        if untested and (standing == "unclear" or laws[0] == laws[1]):
             standing = "tied"
         entries.append(
             {
@@ -174,6 +181,10 @@ def _scored(drafts: Mapping[str, Draft], left: Mapping[str, LeftOut]) -> list[En
         for entry, share in zip(entries, stacking.evened(shares, tied), strict=True):
             entry["weight"] = share
     return entries
+
+
+def _later_laws(draft: Draft) -> dict[str, Any]:
+    return {role: law for role, law in draft.summary["models"].items() if role != "initiation"}
 
 
 def _predictions(

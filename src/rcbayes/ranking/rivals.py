@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from rcbayes.analyses import variants
 from rcbayes.case import Case
 from rcbayes.case.analysis import Alternative
 from rcbayes.criticism import visits
 from rcbayes.errors import InputError, listing, suggest
-from rcbayes.models import LAWS
+from rcbayes.models import KINDS, LAWS
 from rcbayes.study import Study, check
 
 STACKED = "stacked"
@@ -19,7 +19,7 @@ STACKED = "stacked"
 def rivals(case: Case, laws: Sequence[str]) -> dict[str, Study]:
     """By name, with the case itself first. Raises `InputError`."""
     where = str(case.path or "")
-    if getattr(case, "pooling", None):
+    if case.pooling:
         raise InputError(
             "models are ranked for one structure or zone, and this case pools several",
             where=where,
@@ -32,12 +32,13 @@ def rivals(case: Case, laws: Sequence[str]) -> dict[str, Study]:
             remedy="Add [[inspections]]. 'rcbayes compare' sets designs side by side.",
         )
     base = check(case.replace(alternatives=()))
-    others = _with_laws(base, laws) if laws else case.alternatives
+    others = _with_laws(base, laws) if laws else [*filter(_is_rival(case), case.alternatives)]
     if not others:
         raise InputError(
             "the case has no rival",
             where=where,
-            remedy="Name another law with --law, or add [[alternatives]] with models or variables.",
+            remedy="Name another law with --law, or add [[alternatives]] that change a model, or "
+            "a variable that the readings bear on. 'rcbayes compare' is for design options.",
         )
     roles = {role for other in others for role in other.changed_models}
     own = " + ".join(base.problem.chain.law(r).name for r in base.problem.roles if r in roles)
@@ -51,6 +52,17 @@ def rivals(case: Case, laws: Sequence[str]) -> dict[str, Study]:
         except InputError as error:
             raise error.within(f"rival '{other.name}'") from None
     return found
+
+
+def _is_rival(case: Case) -> Callable[[Alternative], bool]:
+    """An alternative that changes no law, and nothing that was read, is a design option."""
+
+    def judge(other: Alternative) -> bool:
+        chain = case.models.chain([*case.variables, *other.variables])
+        read = {name for entry in case.inspections for name in KINDS[entry.kind].variables(chain)}
+        return bool(other.changed_models or read & other.variables.keys())
+
+    return judge
 
 
 def _with_laws(base: Study, laws: Sequence[str]) -> list[Alternative]:

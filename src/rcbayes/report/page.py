@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from rcbayes.errors import SERIOUS
 from rcbayes.report import sections, verdict
 from rcbayes.report.templating import templates
 from rcbayes.results import Results
@@ -35,9 +36,7 @@ def render(results: Results) -> str:
             stage=results.stage,
             updated=updated,
             verdicts=verdict.verdicts(results),
-            serious=list(
-                dict.fromkeys(w.code for w in results.warnings if w.code in verdict.SERIOUS)
-            ),
+            serious=list(dict.fromkeys(w.code for w in results.warnings if w.code in SERIOUS)),
             curves=curves,
             densities=parameters.densities(results) if updated else None,
             fits=_fits(results),

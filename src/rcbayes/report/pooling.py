@@ -7,10 +7,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rcbayes.errors import InputError, listing
+from rcbayes.errors import SERIOUS, InputError, listing
 from rcbayes.report import designing, exports, words
 from rcbayes.report.templating import templates
-from rcbayes.report.verdict import SERIOUS
 from rcbayes.results import load_results
 from rcbayes.results.record import FORMAT
 

@@ -9,13 +9,13 @@ from urllib.parse import quote
 
 import pandas as pd
 
+from rcbayes.errors import SERIOUS
 from rcbayes.portfolio.findings import COSTS
 from rcbayes.portfolio.rows import FAULTS
 from rcbayes.report import portfolio_words as say
 from rcbayes.report.exports import staged, write_csv, write_json
 from rcbayes.report.strategy_words import money
 from rcbayes.report.templating import templates
-from rcbayes.report.verdict import SERIOUS
 
 if TYPE_CHECKING:
     from rcbayes.portfolio.overview import Portfolio

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from rcbayes.errors import SERIOUS
 from rcbayes.portfolio.rows import ASIDE
 from rcbayes.report import words
-from rcbayes.report.verdict import SERIOUS
 
 Entry = Mapping[str, Any]
 

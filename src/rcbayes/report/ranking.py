@@ -17,7 +17,7 @@ Rows = list[list[str]]
 
 
 def _points(value: float) -> str:
-    return f"{value:.1f}".replace("-", "−")
+    return f"{value:z.1f}".replace("-", "−")
 
 
 def _rows(summary: Entry) -> Rows:

@@ -34,7 +34,7 @@ def _rows(summary: Entry) -> list[list[str]]:
             if (share := _narrowing(entry)) is None
             else f"{max(share, 0):.0%}".replace("%", " %"),
             words.number(entry["error"], 2),
-            f"{round(entry['coverage'] * entry['trials'])} of {entry['trials']}",
+            f"{entry['held']} of {entry['trials']}",
         ]
         for entry in summary["quantities"]
     ]

@@ -12,13 +12,6 @@ from rcbayes.results import Results
 
 Entry = Mapping[str, Any]
 
-SERIOUS = (
-    *("poor_fit", "prior_data_conflict", "suspect_unit", "outside_validity"),
-    *("background_too_high", "flat_profile", "below_detection", "no_sound_locations"),
-    *("check_ages", "counted_twice", "not_foreseen"),
-)
-"""Warnings that cast doubt on the verdict itself."""
-
 DESIGN_STAGE = "Design-stage analysis: the case has no inspections."
 
 Status = Literal["reached", "short", "met", "outlived", "open"]

@@ -19,7 +19,7 @@ def number(value: float | None, digits: int = 3) -> str:
     rounded = float(f"{value:.{digits}g}")
     text = (
         f"{rounded:,.0f}".replace(",", " ")
-        if 1000 <= abs(rounded) < 1e9
+        if min(10**digits, 1000) <= abs(rounded) < 1e9
         else f"{rounded:.{digits}g}"
     )
     return text.replace("-", "−")

@@ -23,6 +23,8 @@ from rcbayes.simulating.fieldwork import carry_out
 from rcbayes.updating.equipment import equip
 from rcbayes.updating.evidence import Evidence
 from rcbayes.updating.posterior import update
+from rcbayes.updating.relevance import completed
+from rcbayes.updating.state import State
 
 DRAWS, LOCATIONS = 399, 4096
 """The draws among which a truth is ranked, and the locations behind each draw's shares."""
@@ -69,6 +71,14 @@ class Experiment:
         pick = rng.integers(draw_count(self.posterior or {}), size=count)
         return drawn | {name: values[pick] for name, values in (self.posterior or {}).items()}
 
+    def truth(self, rng: np.random.Generator) -> dict[str, float]:
+        """One structure. What is not `fixed` is drawn given what is."""
+        if not self.fixed:
+            return {name: float(value[0]) for name, value in self.beliefs(1, rng).items()}
+        given = State({name: np.array([value]) for name, value in self.fixed.items()}, {})
+        drawn = completed(self.problem, self.unknowns, given, rng).theta
+        return {name: float(value[0]) for name, value in drawn.items()}
+
     def estimands(self, draws: Draws) -> Iterator[Estimand]:
         """The parameters, and the shares and service lives that follow from each draw."""
         problem, states = self.problem, self.problem.case.local_states
@@ -96,8 +106,7 @@ class Experiment:
         """The same for the same number and the case's seed, whatever was run before."""
         case = self.problem.case
         rng = np.random.default_rng([case.sampling.seed, 7, number])
-        truth = {name: float(value[0]) for name, value in self.beliefs(1, rng).items()}
-        truth |= self.fixed
+        truth = self.truth(rng)
         surveys = carry_out(self.problem, self.planned, self._equipment[0], truth, rng)
         settings = case.sampling.model_copy(update={"seed": int(rng.integers(2**31))})
         problem = replace(self.problem, case=case.model_copy(update={"sampling": settings}))
@@ -130,7 +139,11 @@ def placed(estimand: Estimand, rng: np.random.Generator) -> dict[str, str | floa
 
 
 def tally(trials: pd.DataFrame) -> pd.DataFrame:
-    """A row a quantity: the coverage of its 90 % intervals, and a test that ranks are uniform."""
+    """A row a quantity: the coverage of its 90 % intervals, and a test that ranks are uniform.
+
+    `held` counts a truth that ties with its interval's end, as at the horizon; `coverage` does so
+    only as often as the random tie-break allows, so that it is 90 % for a right posterior.
+    """
     from scipy import stats
 
     return pd.DataFrame(
@@ -140,6 +153,7 @@ def tally(trials: pd.DataFrame) -> pd.DataFrame:
             "trials": len(own),
             "width": (own["q95"] - own["q05"]).mean(),
             "error": (own["q50"] - own["truth"]).abs().median(),
+            "held": int(own["truth"].between(own["q05"], own["q95"]).sum()),
             "coverage": own["rank"].between(0.05, 0.95).mean(),
             "uniformity_p": stats.kstest(own["rank"], "uniform").pvalue,
         }

@@ -131,7 +131,10 @@ def group(planner: Planner, histories: Sequence[History]) -> list[tuple[Scheme, 
         groups[own].append(Assigned(history, (), anchor, compared))
     for event, weight in unpaired.items():
         if weight < -1e-9:
-            scheme, member = planner.assign(replace(selections[event], weight=weight))
+            history = selections[event]
+            scheme, member = planner.assign(
+                history if weight == history.weight else replace(history, weight=weight)
+            )
             groups[key(scheme, member)].append(member)
     return [
         (own[0], members[first : first + rows])

@@ -93,7 +93,8 @@ def update(
 
     inputs = relevance.inputs(part, evidence) if keep else None
     state, stats, diagnostics, laid = cache.remembered(inputs, sample) if inputs else sample()
-    state = relevance.completed(problem, state)
+    rng = np.random.default_rng([problem.case.sampling.seed, 5])
+    state = relevance.completed(problem, problem.parameters, state, rng)
     tree = relevance.as_tree(problem, evidence, state, stats)
     return Posterior(tree, state, diagnostics, Likelihood(problem, evidence, laid))
 

@@ -6,7 +6,7 @@ for, and can be kept when they change.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +15,7 @@ import xarray as xr
 
 from rcbayes import identity
 from rcbayes.case.problem import Problem
+from rcbayes.case.quantities import Parameter
 from rcbayes.case.site import Copula
 from rcbayes.models import CRITERIA
 from rcbayes.physics.ops import Array
@@ -57,15 +58,17 @@ def inputs(problem: Problem, evidence: Evidence) -> list[Any] | None:
     ]
 
 
-def completed(problem: Problem, state: State) -> State:
-    """With draws of the other parameters, from their priors given those that were sampled."""
-    rng, theta = np.random.default_rng([problem.case.sampling.seed, 5]), dict(state.theta)
-    scores = {p.name: p.prior.score(theta[p.name]) for p in problem.parameters if p.name in theta}
-    for unknown in (p for p in problem.parameters if p.name not in state.theta):
+def completed(
+    problem: Problem, unknowns: Sequence[Parameter], state: State, rng: np.random.Generator
+) -> State:
+    """With draws of the `unknowns` that it lacks, from their priors given those that it has."""
+    theta = dict(state.theta)
+    scores = {p.name: p.prior.score(theta[p.name]) for p in unknowns if p.name in theta}
+    for unknown in (p for p in unknowns if p.name not in state.theta):
         mean, sd = problem.prior_copula.conditional(unknown.name, scores)
         scores[unknown.name] = mean + sd * rng.standard_normal(state.count)
         theta[unknown.name] = unknown.prior.value(scores[unknown.name])
-    return State({p.name: theta[p.name] for p in problem.parameters} | theta, state.cores)
+    return State({p.name: theta[p.name] for p in unknowns} | theta, state.cores)
 
 
 def derived_values(problem: Problem, theta: Mapping[str, Array]) -> Mapping[str, Array]:

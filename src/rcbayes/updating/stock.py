@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rcbayes.case import reuse
 from rcbayes.case.marginals import Lognormal, Normal, marginal
 from rcbayes.case.pooling import Pooling
 from rcbayes.case.problem import Problem
@@ -14,6 +15,7 @@ from rcbayes.case.quantities import Parameter, Quantity, Remarks
 from rcbayes.case.site import Copula
 from rcbayes.errors import InputError, listing
 from rcbayes.inspections.members import MemberCase
+from rcbayes.models.factors import FACTORS
 from rcbayes.updating import profiles
 from rcbayes.updating.evidence import Evidence
 from rcbayes.updating.hierarchy import Hierarchy, Part
@@ -133,6 +135,7 @@ def _require_one_meaning(name: str, parts: Sequence[Part]) -> None:
             remedy="Remove it from variables and from the slopes.",
         )
     seen: dict[str, tuple[str, str]] = {}
+    values: dict[str, tuple[float, str]] = {}
     for part in parts:
         for role in part.problem.roles:
             law = part.problem.chain.law(role)
@@ -145,6 +148,19 @@ def _require_one_meaning(name: str, parts: Sequence[Part]) -> None:
                     f"'{law.name}' in '{part.name}', so it does not mean the same",
                     remedy=f"Give the members one {role} model.",
                 )
+            rate = any(
+                name in (getattr(own, "scale", ""), *getattr(own, "powers", ()))
+                for own in getattr(law, "parts", [law])
+            )
+            fixed = reuse.settings(part.problem.quantities, [law]) if rate else {}
+            for other in (other for other in law.variables if other in fixed):
+                value, first = values.setdefault(other, (fixed[other], part.name))
+                if value != fixed[other] and other not in FACTORS:
+                    raise InputError(
+                        f"{other} is {value:g} in '{first}' and {fixed[other]:g} in "
+                        f"'{part.name}', so their {name} does not mean the same",
+                        remedy=f"Give the members one {other}, or do not pool {name}.",
+                    )
 
 
 def _levels(pooling: Pooling, parts: Sequence[Part]) -> tuple[str, ...]:
