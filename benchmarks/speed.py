@@ -6,6 +6,7 @@ Each time is the wall time of a new process. Both sides start with empty caches 
 warm times are the median of three. The script's draws are set to match our effective sample size.
 """
 
+import compileall
 import json
 import os
 import statistics
@@ -14,6 +15,8 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+
+import rcbayes
 
 SCRIPTS = Path(__file__).parent / "by_hand"
 EDITS = {
@@ -104,6 +107,8 @@ def compiled(folder: Path) -> int:
 
 
 if __name__ == "__main__":
+    # As pip does for the libraries, and for rcbayes unless it is installed as editable.
+    compileall.compile_dir(Path(rcbayes.__file__).parent, quiet=1)
     for name in sys.argv[1:] or EDITS:
         with tempfile.TemporaryDirectory() as scratch:
             measure(name, Path(scratch))

@@ -89,10 +89,10 @@ def review(
         _compare_laws(source, names, chain, roles, remarks)
         _compare_settings(case, source, names, quantities, [*map(chain.law, roles)], remarks)
         pass_on_cautions(source, remarks)
-    for pair, rho in local_correlations(case, quantities).items():
-        if not any(set(c.between) == pair and c.level != "prior" for c in case.correlations):
+    for linked, rho in local_correlations(case, quantities).items():
+        if not any(set(c.between) == linked and c.level != "prior" for c in case.correlations):
             remarks.assume(
-                f"From place to place, {listing(sorted(pair))} are correlated by {rho:g}, as in "
+                f"From place to place, {listing(sorted(linked))} are correlated by {rho:g}, as in "
                 "the case that the prior comes from."
             )
     for name, source in sources.items():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
+from importlib import metadata
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ Array = NDArray[np.float64]
 
 _EVEN = math.log(1.2)
 _DELTA = 0.01
+_OLD = metadata.version("arviz").startswith("0.")  # since then, its statistics import by themselves
 
 
 def pareto_limit(draws: int) -> float:
@@ -25,13 +27,13 @@ def smoothed(log_ratios: Array) -> tuple[Array, float]:
 
     Where no weight is a fifth above the median there is no tail to fit, and k is given as 0.
     """
-    import arviz as az
-
     if log_ratios.max() - np.median(log_ratios) < _EVEN:
         return log_ratios - special.logsumexp(log_ratios), 0.0
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
-        if az.__version__.startswith("0."):
+        if _OLD:
+            import arviz as az
+
             weights, k = az.psislw(log_ratios.copy())
         else:
             from arviz_stats.base import array_stats
@@ -50,15 +52,15 @@ def power_sensitivity(log_prior: Array, figures: Array) -> Array:
 
     It is the gradient of the cumulative Jensen-Shannon distance that ArviZ calls psense.
     """
-    import arviz as az
-
     found, varying = np.zeros(len(figures)), np.ptp(figures, axis=1) > 0
     if not varying.any():
         return found
     rows = figures[varying]
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
-        if az.__version__.startswith("0."):
+        if _OLD:
+            import arviz as az
+
             data = az.from_dict(posterior={"figure": rows.T[None]})
             data.add_groups(log_prior=az.dict_to_dataset({"prior": log_prior[None]}))
             found[varying] = az.psens(data, delta=_DELTA)["figure"].to_numpy()

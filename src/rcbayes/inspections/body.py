@@ -101,7 +101,7 @@ def find_body(sheet: Sheet, entry: Inspection, log: Log) -> Body:
 
 def note_rows(sheet: Sheet, rows: list[int], what: str, log: Log) -> None:
     if rows:
-        quoted = (f"{sheet.row_name(row)} ('{show(sheet.filled(row)[0]):.40}')" for row in rows)
+        quoted = (f"{sheet.row_name(row)} ('{_start(sheet.filled(row)[0])}')" for row in rows)
         log.note(f"{what}, and not read: {listing(quoted)}.")
 
 
@@ -125,7 +125,7 @@ def _header_row(sheet: Sheet, rows: list[int], entry: Inspection) -> int:
         choices, key=lambda row: (len(_lacking(sheet.rows[row], entry)), len(sheet.filled(row)) < 2)
     )
     role = _lacking(sheet.rows[nearest], entry)[0]
-    found = listing(f"'{show(cell):.40}'" for cell in sheet.filled(nearest))
+    found = listing(f"'{_start(cell)}'" for cell in sheet.filled(nearest))
     remedy = f'Rename a column, or name it with columns = {{ {role} = "its header" }}.'
     if entry.layout == "long":
         remedy += " A table that has more than one reading a row needs layout."
@@ -265,3 +265,8 @@ def fill_names(body: Body, entry: Inspection, readings: set[int], log: Log) -> N
 def _put(sheet: Sheet, row: int, column: int, cell: Cell) -> None:
     sheet.rows[row].extend([""] * (column + 1 - len(sheet.rows[row])))
     sheet.rows[row][column] = cell
+
+
+def _start(cell: Cell) -> str:
+    text = show(cell)
+    return text if len(text) <= 40 else text[:39] + "…"

@@ -17,7 +17,7 @@ from rcbayes.designing import basis
 from rcbayes.errors import InputError, Notice, listing
 from rcbayes.progress import Listener, Progress
 from rcbayes.ranking import remarks, stacking
-from rcbayes.ranking.rivals import STACKED, differ_in_ageing, rivals
+from rcbayes.ranking.rivals import STACKED, alike_but_for_ageing, differ_in_ageing, rivals
 from rcbayes.reliability.mixtures import mix
 from rcbayes.reliability.prediction import tally
 from rcbayes.results import describe
@@ -151,9 +151,9 @@ def _scored(drafts: Mapping[str, Draft], left: Mapping[str, LeftOut]) -> list[En
         elpd, error = stacking.total(scores[name], weights)
         gap = stacking.total(scores[name] - scores[order[0]], weights)
         standing = "best" if place == 1 else stacking.standing(*gap)
-        untested = differ_in_ageing(drafts[name].study, drafts[order[0]].study)
-        laws = [_later_laws(drafts[each]) for each in (name, order[0])]
-        if untested and (standing == "unclear" or laws[0] == laws[1]):
+        pair = drafts[name].study, drafts[order[0]].study
+        untested = differ_in_ageing(*pair)
+        if untested and (standing == "unclear" or alike_but_for_ageing(*pair)):
             standing = "tied"
         entries.append(
             {
@@ -181,10 +181,6 @@ def _scored(drafts: Mapping[str, Draft], left: Mapping[str, LeftOut]) -> list[En
         for entry, share in zip(entries, stacking.evened(shares, tied), strict=True):
             entry["weight"] = share
     return entries
-
-
-def _later_laws(draft: Draft) -> dict[str, Any]:
-    return {role: law for role, law in draft.summary["models"].items() if role != "initiation"}
 
 
 def _predictions(

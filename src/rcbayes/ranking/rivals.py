@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from rcbayes.analyses import variants
 from rcbayes.case import Case
 from rcbayes.case.analysis import Alternative
+from rcbayes.case.reuse import is_setting
 from rcbayes.criticism import visits
 from rcbayes.errors import InputError, listing, suggest
 from rcbayes.models import KINDS, LAWS
@@ -107,3 +108,22 @@ def differ_in_ageing(one: Study, other: Study) -> bool:
         return {name: quantities[name].statement for name in names if name in quantities}
 
     return bool(ages) and max(ages) < 1.1 * min(ages) and ageing(one) != ageing(other)
+
+
+def alike_but_for_ageing(one: Study, other: Study) -> bool:
+    """Whether, at one age, only the priors on their medians could set their scores apart."""
+    problems = one.problem, other.problem
+    laws = [
+        {role: p.chain.law(role).name for role in p.roles if role != "initiation"} for p in problems
+    ]
+    ingress = [p.chain.initiation for p in problems]
+    shared = {*one.case.variables} & {*other.case.variables}
+    spreads = [
+        {
+            name: (given.value, given.varies, given.scatter, given.family)
+            for name, given in p.case.variables.items()
+            if name in shared and not is_setting(name, ingress)
+        }
+        for p in problems
+    ]
+    return laws[0] == laws[1] and spreads[0] == spreads[1]

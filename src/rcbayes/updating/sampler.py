@@ -61,7 +61,7 @@ def prepare(model: pm.Model, starts: Callable[[np.random.Generator], np.ndarray]
             unnamed = (f"{name}_dim_{axis}" for axis in range(values.ndim - 2))
             dims = model.named_vars_to_dims.get(name) or unnamed
             variables[name] = (("chain", "draw", *dims), values)
-        coords = {dim: list(labels) for dim, labels in model.coords.items()}
+        coords: dict[str, Any] = {dim: list(labels) for dim, labels in model.coords.items()}
         coords |= {dim: draws[dim] for dim in ("chain", "draw")}
         return xr.Dataset(variables, coords, draws.attrs)
 

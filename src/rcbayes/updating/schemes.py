@@ -166,7 +166,8 @@ class Planner:
             return False
         law, error = reading.kind.law(self.chain), np.hypot(gauge.sd, gauge.cov * value)
         first, low, high = (
-            law.penetration(law.level(x), self.values) for x in (0.0, value, value + error)
+            law.penetration(law.level(np.array(x)), self.values)
+            for x in (0.0, value, value + error)
         )
         # A damage with a threshold, such as a crack, jumps there, which nodes resolve badly.
         return bool(np.all(first <= 0)) and 0.1 * _slope(high, low) > NARROW

@@ -99,7 +99,8 @@ def _local_curves(name: str, entry: Entry, structure: Entry) -> Figure:
         if banded and np.any(band[0] != band[1]):
             shade = canvas.shade("90 % credible band")
             # A share that stands on a few locations a draw is too rough for the β scale.
-            rough = band[1] * max(found["samples"] / found["draws"], _LEAST_WIDTH) < 3
+            most = band[1] * max(found["samples"] / found["draws"], _LEAST_WIDTH)
+            rough = most < np.where(band[0] > 0, 3, 30)
             ends = np.where(rough, np.nan, np.clip(reliability_index(band), -9, 9))
             left.fill_between(age, *ends, **shade)
             right.fill_between(age, *(100 * band), **shade)
