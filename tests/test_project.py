@@ -12,8 +12,8 @@ LAYERS = [
     *("errors", "limits", "progress", "threads", "identity", "cache"),
     *("physics", "models", "case", "reference", "inspections"),
     *("updating", "criticism", "reliability", "maintenance", "study", "results", "analyses"),
-    *("assessment", "designing", "planning", "simulating", "ranking", "calibrating", "pooling"),
-    *("portfolio", "report", "examples", "cli", "__main__", "__init__"),
+    *("assessment", "basis", "designing", "planning", "simulating", "ranking", "calibrating"),
+    *("pooling", "portfolio", "report", "examples", "cli", "__main__", "__init__"),
 ]
 # `check` asks each analysis to validate, and each kind of result has methods that show it.
 UPWARDS = {

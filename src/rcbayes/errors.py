@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 
 class InputError(ValueError):
@@ -19,6 +20,16 @@ class InputError(ValueError):
         """The same error, with an enclosing place (a file, a key) put before its own."""
         where = f"{place}, {self.where}" if self.where else place
         return InputError(self.cause, where=where, remedy=self.remedy)
+
+
+def refuse_overwriting(tables: Iterable[Path]) -> None:
+    """Stop at the first of some input tables that lie where results are written."""
+    for table in tables:
+        raise InputError(
+            "the results could overwrite this table",
+            where=str(table),
+            remedy="Choose another folder for the results.",
+        )
 
 
 @dataclass(frozen=True)

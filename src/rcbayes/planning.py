@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from rcbayes.analyses import strategies
+from rcbayes.basis import Basis
 from rcbayes.criticism import priors
-from rcbayes.designing.basis import Basis, Outcome, summary
 from rcbayes.errors import InputError, Notice, listing, suggest
 from rcbayes.maintenance.decision import DRAWS, Decision, Futures, futures
 from rcbayes.maintenance.information_ranking import Ranker
@@ -19,6 +19,7 @@ from rcbayes.maintenance.information_surveys import Candidate
 from rcbayes.progress import Listener, Progress
 from rcbayes.reliability import prior_draws
 from rcbayes.results import Results, load_results
+from rcbayes.results.outcome import Outcome, summary
 from rcbayes.study import CaseLike, Study, as_case, check
 from rcbayes.threads import one_blas_thread
 
@@ -36,12 +37,12 @@ class InspectionPlan(Outcome):
     def report(self) -> str:
         from rcbayes.report import planning
 
-        return planning.render(self.summary)
+        return planning.render(self)
 
     def __repr__(self) -> str:
         from rcbayes.report import planning
 
-        return planning.as_text(self.summary)
+        return planning.as_text(self)
 
 
 def plan(

@@ -9,10 +9,10 @@ from scipy import integrate, stats
 from typer.testing import CliRunner
 
 import rcbayes
+from rcbayes.basis import Basis
 from rcbayes.case.problem import Problem
 from rcbayes.cli import app
 from rcbayes.designing import compare, design
-from rcbayes.designing.basis import Basis
 from rcbayes.designing.covers import covers_of
 from rcbayes.errors import InputError
 from rcbayes.reliability import prior_draws, sample_locations

@@ -17,9 +17,9 @@ from rcbayes.calibrating.grid import Grid
 from rcbayes.calibrating.priors import Priors
 from rcbayes.calibrating.request import FILE, Request, TestTable, load_request
 from rcbayes.case.quantities import Remarks
-from rcbayes.designing.basis import Outcome, summary
 from rcbayes.errors import InputError, Notice
 from rcbayes.inspections.log import Log
+from rcbayes.results.outcome import Outcome, summary
 
 DESIGN_SCORE = -0.8 * 3.8
 """EN 1990's design value of a resistance: α = 0.8 at β = 3.8, about 0.1 %."""

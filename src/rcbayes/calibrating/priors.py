@@ -57,13 +57,13 @@ class Priors:
 
     def save(self, path: str | Path) -> None:
         """Write the file. A path that does not end in .toml is a folder, for priors.toml."""
-        from rcbayes.report.exports import staged
+        from rcbayes.report.exports import replace_file
 
-        path = target(Path(path))
-        with staged(path.parent) as stage:
-            (stage / path.name).write_text(self.text, encoding="utf-8")
+        replace_file(self.text, target(Path(path)))
 
     def __repr__(self) -> str:
+        from rcbayes.report.terminal import warning_line
+
         lines = []
         ratio = {"ratio": self.content["ratio"]} if "ratio" in self.content else {}
         for name, keys in (dict(self.content.get("variables", {})) | ratio).items():
@@ -71,7 +71,7 @@ class Priors:
             lines.append(f"{name}{unit}: {Distribution(**keys['prior']).describe()}")
             if isinstance(scatter := keys.get("scatter"), Mapping):
                 lines.append(f"  scatter: {Distribution(**scatter).describe()}")
-        warnings = [f"warning [{notice.code}]: {notice.message}" for notice in self.warnings]
+        warnings = map(warning_line, self.warnings)
         return "\n".join([*lines, "", *self.notes, *warnings]).strip()
 
     def _repr_html_(self) -> str:

@@ -16,6 +16,11 @@ from rcbayes.progress import Listener
 BAD_INPUT, NOT_CONVERGED = 2, 3
 
 CaseArgument = Annotated[Path, typer.Argument(help="The case file, or its folder.")]
+RequiredOut = Annotated[Path, typer.Option("--out", "-o", help="The folder for the results.")]
+Out = Annotated[
+    Path | None, typer.Option("--out", "-o", help="A folder for the HTML, CSV and JSON files.")
+]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
 
 app = typer.Typer(
     add_completion=False,

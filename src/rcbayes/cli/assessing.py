@@ -7,8 +7,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rcbayes.cli.app import NOT_CONVERGED, CaseArgument, app, progress, show
-from rcbayes.errors import InputError, listing
+from rcbayes.cli.app import (
+    NOT_CONVERGED,
+    CaseArgument,
+    Quiet,
+    RequiredOut,
+    app,
+    progress,
+    show,
+)
+from rcbayes.cli.jobs import tables_read
+from rcbayes.errors import listing, refuse_overwriting
+from rcbayes.report.terminal import UNFIT, warning_line
 
 if TYPE_CHECKING:
     from rcbayes.study import PooledStudy, Study
@@ -26,7 +36,7 @@ def check(case: CaseArgument) -> None:
     if study.assumptions:
         lines += ["", "Assumed", *(f"  {sentence}" for sentence in study.assumptions)]
     warnings = study.warnings
-    lines += ["", *(f"warning [{w.code}]: {w.message}" for w in warnings)]
+    lines += ["", *map(warning_line, warnings)]
     lines.append(f"The case is valid, with {len(warnings)} warning{'s' * (len(warnings) != 1)}.")
     show("\n".join(lines))
 
@@ -77,8 +87,8 @@ def _members(study: PooledStudy) -> list[str]:
 @app.command()
 def assess(
     case: CaseArgument,
-    out: Annotated[Path, typer.Option("--out", "-o", help="The folder for the results.")],
-    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+    out: RequiredOut,
+    quiet: Quiet = False,
 ) -> None:
     """Update the priors from the readings, predict, and write the report."""
     with progress(quiet) as listener:
@@ -89,14 +99,11 @@ def assess(
 
         loaded = load_case(case)
         require_writable(out)
-        for inspection in loaded.inspections:
-            file = (loaded.folder / (inspection.file or "")).resolve()
-            if file.parent == out.resolve() and file.match("results-*.csv"):
-                raise InputError(
-                    "the results could overwrite this table",
-                    where=str(file),
-                    remedy="Choose another folder for --out.",
-                )
+        refuse_overwriting(
+            file
+            for file in tables_read(loaded)
+            if file.parent == out.resolve() and file.match("results-*.csv")
+        )
         results = assess_case(loaded, progress=listener)
         listener("report", None)
         results.save(out)
@@ -110,7 +117,7 @@ def report(
     folder: Annotated[Path, typer.Argument(help="The folder that holds results.nc.")],
 ) -> None:
     """Write the report again, from saved results."""
-    from rcbayes.report.exports import staged
+    from rcbayes.report.exports import replace_file
     from rcbayes.results import load_results
 
     if (folder / "pooling.json").is_file() and not (folder / "results.nc").exists():
@@ -118,8 +125,7 @@ def report(
         return
     results = load_results(folder)
     folder = folder if folder.is_dir() else folder.parent
-    with staged(folder) as stage:
-        (stage / "report.html").write_text(results.report(), encoding="utf-8")
+    replace_file(results.report(), folder / "report.html")
     _reported(folder / "report.html", results.converged)
 
 
@@ -132,5 +138,5 @@ def _report_pooled(folder: Path) -> None:
 def _reported(page: Path, converged: bool) -> None:
     show(f"Report: {page}")
     if not converged:
-        show("UNFIT FOR USE: sampling did not converge.")
+        show(UNFIT)
         raise typer.Exit(NOT_CONVERGED)

@@ -7,8 +7,7 @@ from typing import Annotated
 
 import typer
 
-from rcbayes.cli.app import app, show
-from rcbayes.cli.designing import Out
+from rcbayes.cli.app import Out, app, show
 from rcbayes.errors import InputError
 
 

@@ -2,56 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
-from rcbayes.cli.app import NOT_CONVERGED, CaseArgument, app, progress
-from rcbayes.errors import InputError
-
-if TYPE_CHECKING:
-    from rcbayes.designing.basis import Outcome
-
-Out = Annotated[
-    Path | None, typer.Option("--out", "-o", help="A folder for the HTML, CSV and JSON files.")
-]
-Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
-
-
-def run_job(
-    job: Callable[..., Outcome],
-    name: str,
-    paths: Sequence[Path],
-    out: Path | None,
-    quiet: bool,
-    **options: Any,
-) -> None:
-    from rcbayes.case import load_case
-    from rcbayes.report.exports import require_writable
-
-    cases = [load_case(path) for path in paths]
-    if out is not None:
-        require_writable(out)
-        read = {(c.folder / (i.file or "")).resolve() for c in cases for i in c.inspections}
-        for file in (out / f"{name}.csv", out / f"{name}-curves.csv"):
-            if file.resolve() in read:
-                raise InputError(
-                    "the results would overwrite this table",
-                    where=str(file),
-                    remedy="Choose another folder for --out.",
-                )
-    with progress(quiet) as listener:
-        outcome = job(*cases, progress=listener, **options)
-        if out is not None:
-            listener("report", None)
-            outcome.save(out)
-    print(repr(outcome))  # unwrapped, since it holds a table
-    if out is not None:
-        print(f"\nReport: {out / f'{name}.html'}")
-    if not outcome.converged:
-        raise typer.Exit(NOT_CONVERGED)
+from rcbayes.cli.app import CaseArgument, Out, Quiet, app
+from rcbayes.cli.jobs import run_job
 
 
 @app.command()
@@ -63,7 +20,7 @@ def compare(
     """Set cases and their alternatives side by side against the targets."""
     from rcbayes import designing
 
-    run_job(designing.compare, "comparison", cases, out, quiet)
+    run_job(designing.compare, designing.Comparison.name, cases, out, quiet)
 
 
 @app.command()
@@ -84,6 +41,5 @@ def design(
     """Find the least cover that meets each target β at the design life."""
     from rcbayes import designing
 
-    run_job(
-        designing.design, "design", [case], out, quiet, lowest=lowest, highest=highest, hold=hold
-    )
+    options = {"lowest": lowest, "highest": highest, "hold": hold}
+    run_job(designing.design, designing.CoverDesign.name, [case], out, quiet, **options)

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from rcbayes.cli.app import CaseArgument, app
-from rcbayes.cli.designing import Out, Quiet, run_job
+from rcbayes.cli.app import CaseArgument, Out, Quiet, app
+from rcbayes.cli.jobs import run_job
 
 
 @app.command()

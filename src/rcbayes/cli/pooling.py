@@ -2,34 +2,26 @@
 
 from __future__ import annotations
 
-import fnmatch
-from pathlib import Path
-from typing import Annotated
-
-import typer
-
-from rcbayes.cli.app import CaseArgument, app
-from rcbayes.cli.designing import Quiet, run_job
-from rcbayes.errors import InputError
+from rcbayes.cli.app import CaseArgument, Quiet, RequiredOut, app
+from rcbayes.cli.jobs import run_job, tables_read
+from rcbayes.errors import refuse_overwriting
 
 
 @app.command()
 def pool(
     case: CaseArgument,
-    out: Annotated[Path, typer.Option("--out", "-o", help="The folder for the results.")],
+    out: RequiredOut,
     quiet: Quiet = False,
 ) -> None:
     """Assess zones or structures together, so that they share strength, and predict a new one."""
     from rcbayes import pooling
     from rcbayes.case import load_case
-    from rcbayes.inspections.members import input_files
 
-    for file in map(Path.resolve, input_files(load_case(case))):
-        ours = "pooling*.csv" if file.parent == out.resolve() else "results-*.csv"
-        if file.is_relative_to(out.resolve()) and fnmatch.fnmatch(file.name, ours):
-            raise InputError(
-                "the results could overwrite this table",
-                where=str(file),
-                remedy="Choose another folder for --out.",
-            )
+    folder = out.resolve()
+    refuse_overwriting(
+        file
+        for file in tables_read(load_case(case))
+        if file.is_relative_to(folder)
+        and file.match("pooling*.csv" if file.parent == folder else "results-*.csv")
+    )
     run_job(pooling.pool, pooling.PooledResults.name, [case], out, quiet)

@@ -8,8 +8,7 @@ from typing import Annotated
 
 import typer
 
-from rcbayes.cli.app import BAD_INPUT, NOT_CONVERGED, app, progress
-from rcbayes.cli.designing import Quiet
+from rcbayes.cli.app import BAD_INPUT, NOT_CONVERGED, Quiet, RequiredOut, app, progress
 
 _STATUSES = {"bad_input": BAD_INPUT, "failed": 1, "not_converged": NOT_CONVERGED}
 """The first that applies to any case is the exit status."""
@@ -19,7 +18,7 @@ _INTERRUPTED = 130
 @app.command()
 def portfolio(
     cases: Annotated[Path, typer.Argument(help="A folder with a case.toml for each structure.")],
-    out: Annotated[Path, typer.Option("--out", "-o", help="The folder for the results.")],
+    out: RequiredOut,
     workers: Annotated[
         int | None, typer.Option(help="Processes on this machine; by default one for each core.")
     ] = None,

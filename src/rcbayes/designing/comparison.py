@@ -8,22 +8,22 @@ from typing import Any
 import pandas as pd
 
 from rcbayes.analyses import mechanics, variants
+from rcbayes.basis import Basis, left_out, reaching_design_life
 from rcbayes.case import Sampling
 from rcbayes.case.analysis import Alternative
 from rcbayes.case.problem import Problem
 from rcbayes.criticism import priors
-from rcbayes.designing import basis
-from rcbayes.designing.basis import Basis, Outcome
+from rcbayes.designing.judging import Judgement, at_design_life
 from rcbayes.errors import InputError, Notice
 from rcbayes.progress import Listener, Progress
 from rcbayes.reliability import predict, prior_draws
-from rcbayes.results import describe
+from rcbayes.results import describe, outcome
 from rcbayes.study import CaseLike, Study, as_case, check
 
 _CREDIBLE = ("service_life", "service_life_q05", "service_life_q95", "chance_met")
 
 
-class Comparison(Outcome):
+class Comparison(Judgement):
     """What `compare` returns. `table` has a row for each option and limit state."""
 
     name = "comparison"
@@ -43,7 +43,7 @@ def compare(*cases: CaseLike, progress: Listener | None = None) -> Comparison:
     A case with inspections is updated first. Its alternatives keep the posterior of every
     variable that they do not replace. Raises `InputError` for bad input.
     """
-    studies = [check(basis.reaching_design_life(as_case(case))) for case in cases]
+    studies = [check(reaching_design_life(as_case(case))) for case in cases]
     options = _options(studies)
     among, settings = [option.problem for option in options], options[0].problem.case.sampling
     bases = [Basis.of(study, progress) for study in studies]
@@ -70,7 +70,7 @@ def compare(*cases: CaseLike, progress: Listener | None = None) -> Comparison:
                 curve = found[state.name]
                 figures = {
                     "target_beta": state.target_beta,
-                    **basis.at_design_life(curve, state, case.structure.design_life),
+                    **at_design_life(curve, state, case.structure.design_life),
                     **{key: getattr(curve, key) for key in _CREDIBLE},
                 }
                 states[state.name] = {"description": state.describe(), **figures}
@@ -83,7 +83,7 @@ def compare(*cases: CaseLike, progress: Listener | None = None) -> Comparison:
             _add_remarks(option, own, doubts, warnings, notes, labelled=len(studies) > 1)
     content = {"options": entries}
     return Comparison(
-        summary=basis.summary(content, all(b.converged for b in bases), warnings, notes),
+        summary=outcome.summary(content, all(b.converged for b in bases), warnings, notes),
         tables={
             "comparison": pd.DataFrame(rows),
             "comparison-curves": pd.concat(curves, ignore_index=True),
@@ -154,7 +154,7 @@ def _add_remarks(
 ) -> None:
     """A case's remarks are given once, and an alternative adds only what is new."""
     if option.alternative is None:
-        own.warnings += [*basis.left_out(option.problem.case), *doubts]
+        own.warnings += [*left_out(option.problem.case), *doubts]
         found, assumed = own.warnings, own.assumptions
     else:
         stated = [w for w in option.problem.warnings if w.code != "unused_variable"]

@@ -10,17 +10,17 @@ from typing import Any
 import pandas as pd
 from scipy import special
 
+from rcbayes.basis import Basis, left_out, reaching_design_life
 from rcbayes.case import LimitState
 from rcbayes.case.problem import Draws, Problem
 from rcbayes.criticism import priors
-from rcbayes.designing import basis
-from rcbayes.designing.basis import Basis, Outcome
 from rcbayes.designing.covers import Covers, Hold, covers_of
+from rcbayes.designing.judging import Judgement, at_design_life
 from rcbayes.errors import InputError, Notice, listing
 from rcbayes.models import CRITERIA
 from rcbayes.progress import Listener, Progress
 from rcbayes.reliability import predict, prior_draws
-from rcbayes.results import describe
+from rcbayes.results import describe, outcome
 from rcbayes.study import CaseLike, as_case, check
 
 LOWEST, HIGHEST, _MOST = 10, 150, 1000
@@ -32,7 +32,7 @@ _HELD = {
 }
 
 
-class CoverDesign(Outcome):
+class CoverDesign(Judgement):
     """What `design` returns. `table` has a row for each limit state with a target."""
 
     name = "design"
@@ -58,7 +58,7 @@ class _Trials:
             problem = self.covers.at(cover)
             curves = predict(problem, self.draws, missing, samples=self.samples, bands=False)
             for state in missing:
-                self.known[cover, state.name] = basis.at_design_life(
+                self.known[cover, state.name] = at_design_life(
                     curves[state.name], state, problem.case.structure.design_life
                 )
         return [self.known[cover, state.name] for state in states]
@@ -138,7 +138,7 @@ def design(
             f"the range of covers is {lowest:g} to {highest:g} mm",
             remedy=f"Give whole mm from 1 to {_MOST}, the lower first.",
         )
-    study = check(basis.reaching_design_life(as_case(case)))
+    study = check(reaching_design_life(as_case(case)))
     problem, settings = study.problem, study.case.sampling
     states = [state for state in study.case.local_states if state.target_beta is not None]
     draws = prior_draws(problem)
@@ -207,7 +207,7 @@ def design(
         **describe.inputs(problem),
     }
     return CoverDesign(
-        summary=basis.summary(content, own.converged, own.warnings, own.assumptions),
+        summary=outcome.summary(content, own.converged, own.warnings, own.assumptions),
         tables={"design": pd.DataFrame(rows), "design-curves": pd.DataFrame(curves)},
     )
 
@@ -220,7 +220,7 @@ def _remark(
     curves: list[dict[str, Any]],
 ) -> None:
     case, varies = covers.problem.case, covers.given.varies
-    own.warnings += basis.left_out(case)
+    own.warnings += left_out(case)
     own.assumptions.append("Only cover changes: every other variable is as the case gives it.")
     if covers.given.prior is not None:
         own.assumptions.append(

@@ -6,18 +6,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from rcbayes.designing import basis
 from rcbayes.errors import InputError
 from rcbayes.pooling import overview
 from rcbayes.pooling.members import results_of
 from rcbayes.progress import Listener, Progress
-from rcbayes.results import Results
+from rcbayes.results import Results, outcome
 from rcbayes.study import CaseLike, PooledStudy, as_case, check
 from rcbayes.threads import one_blas_thread
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class PooledResults(basis.Outcome):
+class PooledResults(outcome.Outcome):
     """The overview of a pooled case. docs/pooling.md describes each part."""
 
     members: Mapping[str, Results]
@@ -39,7 +38,7 @@ class PooledResults(basis.Outcome):
     def __repr__(self) -> str:
         from rcbayes.report import pooling
 
-        return pooling.as_text(self.summary)
+        return pooling.as_text(self)
 
 
 def pool(case: CaseLike, *, progress: Listener | None = None) -> PooledResults:
@@ -77,7 +76,7 @@ def _pool(case: CaseLike, clock: Progress) -> PooledResults:
     unfit = [
         w for results in members.values() for w in results.warnings if w.code == "not_converged"
     ]
-    summary = basis.summary(
+    summary = outcome.summary(
         overview.content(study, joint.state, members),
         all(results.converged for results in members.values()),
         [*unfit, *warnings],

@@ -10,17 +10,17 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from rcbayes.designing import basis
 from rcbayes.errors import Notice, listing
 from rcbayes.portfolio.findings import COSTS
 from rcbayes.portfolio.rows import ASIDE, FAULTS, RANKED, Row, as_member, assessed
+from rcbayes.results import outcome
 
 _AMOUNTS = [*COSTS, "cost", "undated_cost"]
 _WHOLE = ("rank", "target_year", "next_repair_year", "plan_ends")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Portfolio(basis.Outcome):
+class Portfolio(outcome.Outcome):
     """`table` has a row for each structure, the most urgent first."""
 
     folder: Path
@@ -55,7 +55,7 @@ class Portfolio(basis.Outcome):
     def __repr__(self) -> str:
         from rcbayes.report import portfolio_words
 
-        return portfolio_words.as_text(self.summary)
+        return portfolio_words.as_text(self)
 
     def _repr_html_(self) -> str:
         from rcbayes.report import notebook
@@ -104,7 +104,7 @@ def overview(
         message = f"These are ranked and costed once for each of their pools: {listing(twice)}."
         notices = [*notices, Notice("repeated_case", message)]
     converged = all(row.status != "not_converged" for row in rows)
-    summary = basis.summary(content, converged, [*_doubts(real, year), *notices], _assumed(year))
+    summary = outcome.summary(content, converged, [*_doubts(real, year), *notices], _assumed(year))
     table = pd.DataFrame(summary["structures"]).astype(dict.fromkeys(_WHOLE, "Int64"))
     table["warnings"] = [
         " ".join(dict.fromkeys(w["code"] for w in own)) for own in table["warnings"]

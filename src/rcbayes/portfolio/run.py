@@ -10,7 +10,7 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any
 
-from rcbayes.errors import InputError, Notice, listing
+from rcbayes.errors import InputError, Notice, listing, refuse_overwriting
 from rcbayes.portfolio.cluster import Cluster
 from rcbayes.portfolio.layout import RESULT_FILES, Entry, find_cases
 from rcbayes.portfolio.messages import Reply, refusal
@@ -148,14 +148,12 @@ class _Run:
         ]
 
     def _protect(self, parcel: Parcel) -> None:
-        for table in parcel.tables:
-            inside = table.is_relative_to(self.store.folder.resolve())
-            if inside and (RESULT_FILES.fullmatch(table.name) or table.match("portfolio*.csv")):
-                raise InputError(
-                    "the results could overwrite this table",
-                    where=str(table),
-                    remedy="Choose another folder for the results.",
-                )
+        refuse_overwriting(
+            table
+            for table in parcel.tables
+            if table.is_relative_to(self.store.folder.resolve())
+            and (RESULT_FILES.fullmatch(table.name) or table.match("portfolio*.csv"))
+        )
 
     def assess(
         self, todo: list[Entry], pool: LocalPool | Cluster, advance: Callable[[float], None]

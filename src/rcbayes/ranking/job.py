@@ -11,16 +11,16 @@ import pandas as pd
 import xarray as xr
 
 from rcbayes.assessment import updated
+from rcbayes.basis import left_out, reaching_design_life
 from rcbayes.case.problem import draw_count
 from rcbayes.criticism import pointwise
-from rcbayes.designing import basis
 from rcbayes.errors import InputError, Notice, listing
 from rcbayes.progress import Listener, Progress
 from rcbayes.ranking import remarks, stacking
 from rcbayes.ranking.rivals import STACKED, alike_but_for_ageing, differ_in_ageing, rivals
 from rcbayes.reliability.mixtures import mix
 from rcbayes.reliability.prediction import tally
-from rcbayes.results import describe
+from rcbayes.results import describe, outcome
 from rcbayes.results.draft import Draft
 from rcbayes.study import CaseLike, as_case
 
@@ -34,7 +34,7 @@ _BAND_WIDTH = 512
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Ranking(basis.Outcome):
+class Ranking(outcome.Outcome):
     """What `rank` returns. `table` has a row for each rival, from the best."""
 
     idata: Mapping[str, xr.DataTree]
@@ -49,7 +49,7 @@ class Ranking(basis.Outcome):
     def __repr__(self) -> str:
         from rcbayes.report import ranking
 
-        return ranking.as_text(self.summary)
+        return ranking.as_text(self)
 
 
 def rank(
@@ -69,7 +69,7 @@ def rank(
         raise InputError(f"{refits!r} is not a count", where="refits", remedy="Give 0 or more.")
     clock = Progress(progress)
     with clock.phase("read"):
-        case = basis.reaching_design_life(as_case(case))
+        case = reaching_design_life(as_case(case))
         studies = rivals(case, [laws] if isinstance(laws, str) else laws)
         places = {name: pointwise.places(s.problem, s.evidence) for name, s in studies.items()}
         _require_enough(list(places.values()))
@@ -93,7 +93,7 @@ def rank(
         *remarks.undecided(entries, states),
         *remarks.few(worth),
     ]
-    warnings = [*remarks.own_warnings(drafts), *doubts, *basis.left_out(case)]
+    warnings = [*remarks.own_warnings(drafts), *doubts, *left_out(case)]
     warnings.sort(key=lambda notice: notice.code != "not_converged")
     notes = remarks.labelled({name: draft.assumptions for name, draft in drafts.items()})
     if laws and case.alternatives:
@@ -121,7 +121,7 @@ def rank(
         .reset_index(drop=True),
     }
     return Ranking(
-        summary=basis.summary(content, converged, warnings, notes),
+        summary=outcome.summary(content, converged, warnings, notes),
         tables=tables
         | ({"ranking-curves": pd.concat(curves, ignore_index=True)} if curves else {}),
         idata={name: own.idata for name, own in left.items()},

@@ -1,6 +1,1 @@
-"""The HTML report and the exported files, made from `Results` alone."""
-
-from rcbayes.report.exports import export
-from rcbayes.report.page import render
-
-__all__ = ["export", "render"]
+"""Pages, terminal text and exported files, made from results alone."""

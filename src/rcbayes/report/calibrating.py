@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rcbayes.calibrating.factor import usage
 from rcbayes.case.sources import PRIORS_FILE
-from rcbayes.errors import InputError
+from rcbayes.errors import InputError, refuse_overwriting
 from rcbayes.report import words
-from rcbayes.report.designing import aligned
-from rcbayes.report.exports import staged, write_csv, write_json
-from rcbayes.report.templating import templates
+from rcbayes.report.exports import export_outcome
+from rcbayes.report.templating import fill
+from rcbayes.report.terminal import aligned, with_warnings
+from rcbayes.report.words import Entry
 
 if TYPE_CHECKING:
     from rcbayes.calibrating.job import Calibration
 
-Entry = Mapping[str, Any]
 _ROWS = {
     "median": "Median ratio (the bias)",
     "scatter": "Scatter between tests (COV)",
@@ -67,40 +66,30 @@ def as_text(calibration: Calibration) -> str:
     lines += [
         f"Left out ({len(part['places'])}): {part['reason']}." for part in summary["left_out"]
     ]
-    if calibration.warnings:
-        lines += ["", *(f"warning [{w.code}]: {w.message}" for w in calibration.warnings)]
-    return "\n".join(lines)
+    return with_warnings(lines, calibration.warnings)
 
 
 def render(calibration: Calibration) -> str:
     from rcbayes.report.figures import calibrating as figures
 
     summary, tests = calibration.summary, calibration.table
-    return (
-        templates()
-        .get_template("calibrating.html")
-        .render(
-            title=f"Calibration: {summary['name']}",
-            summary=summary,
-            sentences=_sentences(summary),
-            rows=_rows(summary),
-            text_columns=1,
-            image=figures.against_model(summary, tests, calibration.tables["calibration-curves"]),
-            trends=summary["checks"]["trends"] and figures.trends(summary, tests),
-            usage=usage(summary),
-            tests=tests.head(_LISTED).to_dict("records"),
-        )
+    return fill(
+        "calibrating.html",
+        title=f"Calibration: {summary['name']}",
+        summary=summary,
+        sentences=_sentences(summary),
+        rows=_rows(summary),
+        text_columns=1,
+        image=figures.against_model(summary, tests, calibration.tables["calibration-curves"]),
+        trends=summary["checks"]["trends"] and figures.trends(summary, tests),
+        usage=usage(summary),
+        tests=tests.head(_LISTED).to_dict("records"),
     )
 
 
 def export(calibration: Calibration, folder: Path) -> None:
-    for name in calibration.tables:
-        if (file := folder / f"{name}.csv").resolve() == calibration.table_file:
-            raise InputError(
-                "the results would overwrite this table",
-                where=str(file),
-                remedy="Choose another folder for the results.",
-            )
+    files = (folder / f"{name}.csv" for name in calibration.tables)
+    refuse_overwriting(file for file in files if file.resolve() == calibration.table_file)
     earlier = folder / PRIORS_FILE
     if earlier.is_file() and 'kind = "calibration"' not in earlier.read_text("utf-8", "replace"):
         raise InputError(
@@ -108,9 +97,5 @@ def export(calibration: Calibration, folder: Path) -> None:
             where=str(earlier),
             remedy="Choose another folder for the results.",
         )
-    with staged(folder) as stage:
-        (stage / f"{calibration.name}.html").write_text(calibration.report(), encoding="utf-8")
-        (stage / PRIORS_FILE).write_text(calibration.priors.text, encoding="utf-8")
-        write_json(calibration.summary, stage / f"{calibration.name}.json")
-        for name, table in calibration.tables.items():
-            write_csv(table, stage / f"{name}.csv")
+    texts = {"calibration.html": calibration.report(), PRIORS_FILE: calibration.priors.text}
+    export_outcome(calibration, folder, texts)

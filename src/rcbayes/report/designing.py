@@ -2,19 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
 from rcbayes.errors import listing
 from rcbayes.report import words
-from rcbayes.report.exports import staged, write_csv, write_json
-from rcbayes.report.templating import templates
+from rcbayes.report.templating import fill
+from rcbayes.report.terminal import UNFIT, aligned, with_warnings
+from rcbayes.report.words import Entry
+from rcbayes.results.outcome import Outcome
 
-if TYPE_CHECKING:
-    from rcbayes.designing.basis import Outcome
-
-Entry = Mapping[str, Any]
 Rows = list[list[str]]
 _TEXT_COLUMNS = {"design": 1, "comparison": 2}
 _MET = {True: "met", False: "not met", None: "not judged"}
@@ -95,25 +89,12 @@ def _content(outcome: Outcome) -> tuple[list[str], Rows]:
     return (_design if outcome.name == "design" else _comparison)(outcome.summary)
 
 
-def aligned(rows: Sequence[Sequence[str]], text_columns: int) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        "  ".join(
-            cell.ljust(width) if i < text_columns else cell.rjust(width)
-            for i, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    ]
-
-
 def as_text(outcome: Outcome) -> str:
-    lines = ["UNFIT FOR USE: sampling did not converge."]
+    lines = [UNFIT]
     if outcome.converged:
         sentences, rows = _content(outcome)
         lines = [*aligned(rows, _TEXT_COLUMNS[outcome.name]), "", *sentences]
-    if outcome.warnings:
-        lines += ["", *(f"warning [{w.code}]: {w.message}" for w in outcome.warnings)]
-    return "\n".join(lines)
+    return with_warnings(lines, outcome.warnings)
 
 
 def render(outcome: Outcome) -> str:
@@ -127,26 +108,14 @@ def render(outcome: Outcome) -> str:
     else:
         title, options = "Alternatives compared", summary["options"]
         image = figures.options(_state_names(summary), options, curves)
-    return (
-        templates()
-        .get_template("designing.html")
-        .render(
-            title=title,
-            summary=summary,
-            options=options,
-            sentences=sentences,
-            rows=rows,
-            text_columns=_TEXT_COLUMNS[outcome.name],
-            image=image,
-            comparing=outcome.name == "comparison",
-        )
+    return fill(
+        "designing.html",
+        title=title,
+        summary=summary,
+        options=options,
+        sentences=sentences,
+        rows=rows,
+        text_columns=_TEXT_COLUMNS[outcome.name],
+        image=image,
+        comparing=outcome.name == "comparison",
     )
-
-
-def export(outcome: Outcome, folder: Path) -> None:
-    with staged(folder) as stage:
-        (stage / f"{outcome.name}.html").write_text(outcome.report(), encoding="utf-8")
-        write_json(outcome.summary, stage / f"{outcome.name}.json")
-        for name, table in outcome.tables.items():
-            marked = table if outcome.converged else table.assign(unfit_for_use=True)
-            write_csv(marked, stage / f"{name}.csv")

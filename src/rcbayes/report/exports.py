@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,8 +13,8 @@ import pandas as pd
 
 from rcbayes.errors import InputError
 from rcbayes.progress import uninterrupted
-from rcbayes.report.page import render
 from rcbayes.results import Results
+from rcbayes.results.outcome import Outcome
 from rcbayes.results.storage import write_netcdf
 
 
@@ -30,27 +30,47 @@ def _inert(cell: Any) -> Any:
     return f"'{cell}" if risky else cell
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
+def _write_csv(table: pd.DataFrame, path: Path) -> None:
     text = [name for name, column in table.items() if not pd.api.types.is_numeric_dtype(column)]
     safe = table.assign(**{str(name): table[name].map(_inert) for name in text})
     # The byte-order mark makes Excel read the file as UTF-8.
     safe.rename(columns=_inert).to_csv(path, index=False, float_format="%.8g", encoding="utf-8-sig")
 
 
-def write_json(data: Any, path: Path) -> None:
+def _write_json(data: Any, path: Path) -> None:
     path.write_text(json.dumps(data, indent=1, allow_nan=False) + "\n", encoding="utf-8")
 
 
+def _write_tables(tables: Mapping[str, pd.DataFrame], folder: Path, *, unfit: bool) -> None:
+    for file, table in tables.items():
+        _write_csv(table.assign(unfit_for_use=True) if unfit else table, folder / file)
+
+
 def export(results: Results, folder: Path) -> None:
-    files = [table_file(name) for name in results.tables]
+    tables = {table_file(name): table for name, table in results.tables.items()}
     with staged(folder, obsolete=_earlier_tables(folder)) as stage:
-        (stage / "report.html").write_text(render(results), encoding="utf-8")
+        (stage / "report.html").write_text(results.report(), encoding="utf-8")
         write_netcdf(results, stage / "results.nc")
-        for file, table in zip(files, results.tables.values(), strict=True):
-            write_csv(
-                table if results.converged else table.assign(unfit_for_use=True), stage / file
-            )
-        write_json(results.summary, stage / "summary.json")
+        _write_tables(tables, stage, unfit=not results.converged)
+        _write_json(results.summary, stage / "summary.json")
+
+
+def export_outcome(
+    outcome: Outcome, folder: Path, texts: Mapping[str, str], *, mark_unfit: bool = True
+) -> None:
+    """Its JSON file and its tables, with its page and any other `texts`, by file name."""
+    tables = {f"{name}.csv": table for name, table in outcome.tables.items()}
+    with staged(folder) as stage:
+        for file, text in texts.items():
+            (stage / file).write_text(text, encoding="utf-8")
+        _write_json(outcome.summary, stage / f"{outcome.name}.json")
+        _write_tables(tables, stage, unfit=mark_unfit and not outcome.converged)
+
+
+def replace_file(text: str, path: Path) -> None:
+    """Write one file, whole or not at all."""
+    with staged(path.parent) as stage:
+        (stage / path.name).write_text(text, encoding="utf-8")
 
 
 def _earlier_tables(folder: Path) -> list[str]:

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from rcbayes.errors import Notice
 from rcbayes.report import sections, verdict
-from rcbayes.report.templating import templates
+from rcbayes.report.templating import fill
+from rcbayes.report.terminal import UNFIT, warning_line
 
 if TYPE_CHECKING:
     from rcbayes.inspections.survey import Survey
@@ -35,8 +36,8 @@ def of_results(results: Results) -> str:
 def of_text(title: str, text: str, warnings: Sequence[Notice], *, unfit: bool = False) -> str:
     """What a result prints in a terminal, with its warnings and any unfit mark set apart."""
     for notice in warnings:
-        text = text.replace(f"warning [{notice.code}]: {notice.message}", "", 1)
-    lines = [line for line in text.splitlines() if not (unfit and line.startswith("UNFIT"))]
+        text = text.replace(warning_line(notice), "", 1)
+    lines = [line for line in text.splitlines() if not (unfit and line == UNFIT)]
     return _cell(title, warnings, unfit=unfit, blocks=_blocks(lines))
 
 
@@ -81,5 +82,6 @@ def _blocks(lines: Sequence[str]) -> list[tuple[bool, str]]:
 
 def _cell(title: str, warnings: Sequence[Notice], **parts: Any) -> str:
     empty = dict.fromkeys(("unfit", "lead", "verdicts", "rows", "blocks", "assumptions"), ())
-    template = templates().get_template("notebook.html")
-    return template.render(empty | parts, title=title, warnings=list(dict.fromkeys(warnings)))
+    return fill(
+        "notebook.html", **(empty | parts), title=title, warnings=list(dict.fromkeys(warnings))
+    )

@@ -9,7 +9,7 @@ import pandas as pd
 
 from rcbayes.errors import SERIOUS
 from rcbayes.report import sections, verdict
-from rcbayes.report.templating import templates
+from rcbayes.report.templating import fill
 from rcbayes.results import Results
 from rcbayes.updating import diagnostics
 
@@ -27,25 +27,22 @@ def render(results: Results) -> str:
         name: reliability.curves(name, entry, summary["structure"])
         for name, entry in summary["limit_states"].items()
     }
-    return (
-        templates()
-        .get_template("report.html")
-        .render(
-            summary=summary,
-            provenance=results.provenance,
-            stage=results.stage,
-            updated=updated,
-            verdicts=verdict.verdicts(results),
-            serious=list(dict.fromkeys(w.code for w in results.warnings if w.code in SERIOUS)),
-            curves=curves,
-            densities=parameters.densities(results) if updated else None,
-            fits=_fits(results),
-            cores=_wide(results.tables.get("cores"), "variable"),
-            locations=_wide(results.tables.get("locations"), "limit_state"),
-            limits=diagnostics,
-            sections=sections.rendered(results),
-            plans=sections.plans(results),
-        )
+    return fill(
+        "report.html",
+        summary=summary,
+        provenance=results.provenance,
+        stage=results.stage,
+        updated=updated,
+        verdicts=verdict.verdicts(results),
+        serious=list(dict.fromkeys(w.code for w in results.warnings if w.code in SERIOUS)),
+        curves=curves,
+        densities=parameters.densities(results) if updated else None,
+        fits=_fits(results),
+        cores=_wide(results.tables.get("cores"), "variable"),
+        locations=_wide(results.tables.get("locations"), "limit_state"),
+        limits=diagnostics,
+        sections=sections.rendered(results),
+        plans=sections.plans(results),
     )
 
 

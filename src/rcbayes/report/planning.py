@@ -7,9 +7,11 @@ import math
 from rcbayes.errors import listing
 from rcbayes.report import strategy_words as say
 from rcbayes.report import words
-from rcbayes.report.designing import aligned
-from rcbayes.report.strategy_words import Entry, money
-from rcbayes.report.templating import templates
+from rcbayes.report.strategy_words import money
+from rcbayes.report.templating import fill
+from rcbayes.report.terminal import UNFIT, aligned, with_warnings
+from rcbayes.report.words import Entry
+from rcbayes.results.outcome import Outcome
 
 
 def _narrowing(entry: Entry) -> str:
@@ -87,22 +89,22 @@ def _sentences(summary: Entry) -> list[str]:
     return found
 
 
-def as_text(summary: Entry) -> str:
-    lines = ["UNFIT FOR USE: sampling did not converge."]
-    if summary["converged"]:
+def as_text(outcome: Outcome) -> str:
+    summary = outcome.summary
+    lines = [UNFIT]
+    if outcome.converged:
         lead = f"In {summary['plan']['currency']}, discounted to today:"
         lines = [lead, *aligned(_rows(summary), 1), "", *_sentences(summary)]
-    if warnings := summary["warnings"]:
-        lines += ["", *(f"warning [{w['code']}]: {w['message']}" for w in warnings)]
-    return "\n".join(lines)
+    return with_warnings(lines, outcome.warnings)
 
 
-def render(summary: Entry) -> str:
+def render(outcome: Outcome) -> str:
     from rcbayes.report.figures import strategies as figures
 
+    summary = outcome.summary
     ceiling, currency = summary["perfect_information"]["value"], summary["plan"]["currency"]
-    template = templates().get_template("planning.html")
-    return template.render(
+    return fill(
+        "planning.html",
         title=f"What to inspect next: {summary['structure']}",
         summary=summary,
         text_columns=1,

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rcbayes.errors import SERIOUS, InputError, listing
-from rcbayes.report import designing, exports, words
-from rcbayes.report.templating import templates
+from rcbayes.report import exports, words
+from rcbayes.report.templating import fill
+from rcbayes.report.terminal import UNFIT, aligned, with_warnings
+from rcbayes.report.words import Entry
 from rcbayes.results import load_results
+from rcbayes.results.outcome import Outcome
 from rcbayes.results.record import FORMAT
 
 if TYPE_CHECKING:
     from rcbayes.pooling import PooledResults
 
-Entry = Mapping[str, Any]
 _TEXT_COLUMNS = 3
 _STATUS = {
     "reached": "already reached",
@@ -112,21 +113,20 @@ def _sentences(summary: Entry) -> list[str]:
     return found
 
 
-def as_text(summary: Entry) -> str:
-    lines = [summary["name"], "UNFIT FOR USE: sampling did not converge."]
-    if summary["converged"]:
-        lines[1:] = [*designing.aligned(_rows(summary), _TEXT_COLUMNS), "", *_sentences(summary)]
-    if warnings := summary["warnings"]:
-        lines += ["", *(f"warning [{w['code']}]: {w['message']}" for w in warnings)]
-    return "\n".join(lines)
+def as_text(outcome: Outcome) -> str:
+    summary = outcome.summary
+    lines = [summary["name"], UNFIT]
+    if outcome.converged:
+        lines[1:] = [*aligned(_rows(summary), _TEXT_COLUMNS), "", *_sentences(summary)]
+    return with_warnings(lines, outcome.warnings)
 
 
 def render(summary: Entry) -> str:
     from rcbayes.report.figures import pooling as figures
 
     members = {_label(name, member): member for name, member in summary["members"].items()}
-    template = templates().get_template("pooling.html")
-    return template.render(
+    return fill(
+        "pooling.html",
         title=f"Pooled assessment: {summary['name']}",
         summary=summary,
         text_columns=_TEXT_COLUMNS,
@@ -150,7 +150,7 @@ def export(pooled: PooledResults, folder: Path) -> None:
         _remove(old)
     for name, results in pooled.members.items():
         results.save(folder / folders[name])
-    designing.export(pooled, folder)
+    exports.export_outcome(pooled, folder, {"pooling.html": pooled.report()})
 
 
 def render_again(folder: Path) -> bool:
@@ -172,8 +172,7 @@ def render_again(folder: Path) -> bool:
         ) from error
     pages |= {own / "report.html": load_results(own).report() for own in saved_members(folder)}
     for path, page in pages.items():
-        with exports.staged(path.parent) as stage:
-            (stage / path.name).write_text(page, encoding="utf-8")
+        exports.replace_file(page, path)
     return bool(summary["converged"])
 
 

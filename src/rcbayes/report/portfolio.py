@@ -13,9 +13,9 @@ from rcbayes.errors import SERIOUS
 from rcbayes.portfolio.findings import COSTS
 from rcbayes.portfolio.rows import FAULTS
 from rcbayes.report import portfolio_words as say
-from rcbayes.report.exports import staged, write_csv, write_json
+from rcbayes.report.exports import export_outcome
 from rcbayes.report.strategy_words import money
-from rcbayes.report.templating import templates
+from rcbayes.report.templating import fill
 
 if TYPE_CHECKING:
     from rcbayes.portfolio.overview import Portfolio
@@ -66,27 +66,22 @@ def render(portfolio: Portfolio, folder: Path) -> str:
             }
         )
     base = _base(portfolio.folder, folder)
-    return (
-        templates()
-        .get_template("portfolio.html")
-        .render(
-            summary=summary,
-            count=len(say.real(summary)),
-            faults=FAULTS,
-            ranked=[row for row in rows if row["rank"]],
-            unranked=[row for row in rows if not row["rank"]],
-            currencies=currencies,
-            link=lambda row: base + quote(row["report"]),
-            say=say,
-            money=money,
-            serious=SERIOUS,
-        )
+    return fill(
+        "portfolio.html",
+        summary=summary,
+        count=len(say.real(summary)),
+        faults=FAULTS,
+        ranked=[row for row in rows if row["rank"]],
+        unranked=[row for row in rows if not row["rank"]],
+        currencies=currencies,
+        link=lambda row: base + quote(row["report"]),
+        say=say,
+        money=money,
+        serious=SERIOUS,
     )
 
 
 def export(portfolio: Portfolio, folder: Path) -> None:
-    with staged(folder) as stage:
-        (stage / "portfolio.html").write_text(render(portfolio, folder), encoding="utf-8")
-        write_json(portfolio.summary, stage / "portfolio.json")
-        for name, table in portfolio.tables.items():
-            write_csv(table, stage / f"{name}.csv")
+    # A case that did not converge has no figures here, so the tables stay fit for use.
+    page = render(portfolio, folder)
+    export_outcome(portfolio, folder, {"portfolio.html": page}, mark_unfit=False)

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
-
 from rcbayes.errors import SERIOUS
 from rcbayes.portfolio.rows import ASIDE
 from rcbayes.report import words
-
-Entry = Mapping[str, Any]
+from rcbayes.report.terminal import aligned, warning_line
+from rcbayes.report.words import Entry
+from rcbayes.results.outcome import Outcome
 
 SOON = 10
 """Years."""
@@ -112,7 +110,8 @@ def headline(summary: Entry) -> list[str]:
     return found + [f"{text}: {count}." for text, count in counts.items() if count]
 
 
-def as_text(summary: Entry) -> str:
+def as_text(outcome: Outcome) -> str:
+    summary = outcome.summary
     ranked = [row for row in summary["structures"] if row["rank"]]
     lines = headline(summary)
     table = [["", "Case", "Limit state", "Years left", "90 % range", "Next repair", "Warnings"]]
@@ -124,8 +123,7 @@ def as_text(summary: Entry) -> str:
         for row in ranked[:_MOST_LINES]
     ]
     if ranked:
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        lines += ["", *("  ".join(map(str.ljust, cells, widths)).rstrip() for cells in table)]
+        lines += ["", *aligned(table, text_columns=len(table[0]))]
     if len(ranked) > _MOST_LINES:
         lines.append(f"and {len(ranked) - _MOST_LINES} more")
     remarks = [
@@ -133,5 +131,5 @@ def as_text(summary: Entry) -> str:
         for row in summary["structures"]
         if not row["rank"]
     ]
-    remarks += [f"warning [{w['code']}]: {w['message']}" for w in summary["warnings"]]
+    remarks += map(warning_line, outcome.warnings)
     return "\n".join([*lines, *[""] * bool(remarks), *remarks])

@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
-
 from rcbayes.report import words
-from rcbayes.report.designing import aligned
-from rcbayes.report.templating import templates
+from rcbayes.report.templating import fill
+from rcbayes.report.terminal import UNFIT, aligned, with_warnings
+from rcbayes.report.words import Entry
+from rcbayes.results.outcome import Outcome
 
-if TYPE_CHECKING:
-    from rcbayes.designing.basis import Outcome
-
-Entry = Mapping[str, Any]
 Rows = list[list[str]]
 
 
@@ -85,13 +80,13 @@ def _sentences(summary: Entry) -> list[str]:
     return found
 
 
-def as_text(summary: Entry) -> str:
-    lines = ["UNFIT FOR USE: sampling did not converge."]
-    if summary["converged"]:
+def as_text(outcome: Outcome) -> str:
+    summary = outcome.summary
+    lines = [UNFIT]
+    if outcome.converged:
         lines = [*aligned(_rows(summary), 2), "", *_sentences(summary)]
         lines += ["", *aligned(_forecasts(summary), 2)] if summary["limit_states"] else []
-    notes = [f"warning [{w['code']}]: {w['message']}" for w in summary["warnings"]]
-    return "\n".join([*lines, *[""] * bool(notes), *notes])
+    return with_warnings(lines, outcome.warnings)
 
 
 def render(ranking: Outcome) -> str:
@@ -99,8 +94,8 @@ def render(ranking: Outcome) -> str:
 
     summary, structure = ranking.summary, ranking.summary["structure"]
     states = list(summary["limit_states"].items())
-    template = templates().get_template("ranking.html")
-    return template.render(
+    return fill(
+        "ranking.html",
         title=f"Models ranked: {structure['name']}",
         summary=summary,
         text_columns=2,

@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from rcbayes.errors import listing
 from rcbayes.report.cautions import INDICATIVE, indicative
-from rcbayes.report.words import number, share, years
+from rcbayes.report.words import Entry, number, share, years
 from rcbayes.results import Results
-
-Entry = Mapping[str, Any]
 
 _TAGS = {
     "planned": ("Repair planned", ""),

@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
-
-import pandas as pd
-
 from rcbayes.errors import listing
 from rcbayes.report import words
-from rcbayes.report.designing import aligned
-from rcbayes.report.templating import templates
-
-Entry = Mapping[str, Any]
+from rcbayes.report.templating import fill
+from rcbayes.report.terminal import UNFIT, aligned, with_warnings
+from rcbayes.report.words import Entry
+from rcbayes.results.outcome import Outcome
 
 _WELL, _HARDLY = 0.5, 0.15
 """Narrowings above and below which a quantity is named in the verdict."""
@@ -66,27 +61,24 @@ def _sentences(summary: Entry) -> list[str]:
     return found
 
 
-def as_text(summary: Entry) -> str:
-    lines = ["UNFIT FOR USE: sampling did not converge."]
-    if summary["converged"]:
+def as_text(outcome: Outcome) -> str:
+    summary = outcome.summary
+    lines = [UNFIT]
+    if outcome.converged:
         lines = [*aligned(_rows(summary), 2), "", *_sentences(summary)]
-    if warnings := summary["warnings"]:
-        lines += ["", *(f"warning [{w['code']}]: {w['message']}" for w in warnings)]
-    return "\n".join(lines)
+    return with_warnings(lines, outcome.warnings)
 
 
-def render(summary: Entry, trials: pd.DataFrame) -> str:
+def render(outcome: Outcome) -> str:
     from rcbayes.report.figures.simulating import recovery
 
-    return (
-        templates()
-        .get_template("simulating.html")
-        .render(
-            title=f"What a survey could recover: {summary['structure']}",
-            summary=summary,
-            text_columns=2,
-            sentences=_sentences(summary),
-            rows=_rows(summary),
-            image=recovery(trials),
-        )
+    summary, trials = outcome.summary, outcome.tables["simulation-trials"]
+    return fill(
+        "simulating.html",
+        title=f"What a survey could recover: {summary['structure']}",
+        summary=summary,
+        text_columns=2,
+        sentences=_sentences(summary),
+        rows=_rows(summary),
+        image=recovery(trials),
     )

@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
-
 from rcbayes.errors import listing
 from rcbayes.report import words
-
-Entry = Mapping[str, Any]
+from rcbayes.report.words import Entry
 
 NAMES = {
     "do_nothing": "Do nothing",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from typing import Any
 
 import jinja2
 
@@ -11,7 +12,7 @@ from rcbayes.report import words
 
 
 @functools.cache
-def templates() -> jinja2.Environment:
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("rcbayes.report"),
         autoescape=True,
@@ -23,3 +24,7 @@ def templates() -> jinja2.Environment:
         environment.filters[name] = getattr(words, name)
     environment.filters["listing"] = listing
     return environment
+
+
+def fill(template: str, /, **values: Any) -> str:
+    return _environment().get_template(template).render(**values)

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from rcbayes.report import cautions, odds, sections, words
 from rcbayes.report.sections import form, priors
+from rcbayes.report.terminal import UNFIT, with_warnings
+from rcbayes.report.words import Entry
 from rcbayes.results import Results
-
-Entry = Mapping[str, Any]
 
 DESIGN_STAGE = "Design-stage analysis: the case has no inspections."
 
@@ -185,11 +184,9 @@ def as_text(results: Results) -> str:
     if results.stage == "prior":
         lines.append(DESIGN_STAGE)
     if not results.converged:
-        lines.append("UNFIT FOR USE: sampling did not converge.")
+        lines.append(UNFIT)
     for verdict in verdicts(results) if results.converged else ():
         lines += ["", f"{verdict.name}: {verdict.headline}"]
         lines += [f"  {label}: {text}" for label, text in verdict.points.items()]
     lines += sections.lines(results) if results.converged else []
-    if results.warnings:
-        lines += ["", *(f"warning [{w.code}]: {w.message}" for w in results.warnings)]
-    return "\n".join(lines)
+    return with_warnings(lines, results.warnings)

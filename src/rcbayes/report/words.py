@@ -6,6 +6,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+Entry = Mapping[str, Any]
+"""A summary, or any table of names within one."""
+
 MISSING = "–"
 
 
@@ -69,14 +72,14 @@ def unit(text: str) -> str:
     return text
 
 
-def life(found: Mapping[str, Any], horizon: float) -> str:
+def life(found: Entry, horizon: float) -> str:
     """A curve's service life, with its credible range if it has one."""
     text = years(found["service_life"], horizon)
     low, high = (years(found[f"service_life_{end}"], horizon) for end in ("q05", "q95"))
     return text if found["chance_met"] is None or low == high else f"{text} ({low} to {high})"
 
 
-def affected(found: Mapping[str, Any], when: str = "design_life") -> str:
+def affected(found: Entry, when: str = "design_life") -> str:
     """A curve's share of the surface, 'today' or at the design life, with its credible range."""
     if not (point := found[when]):
         return MISSING

@@ -64,15 +64,15 @@ class Results(Record):
 
     def report(self) -> str:
         """The report, as one self-contained HTML page."""
-        from rcbayes.report import render
+        from rcbayes.report import page
 
-        return render(self)
+        return page.render(self)
 
     def save(self, folder: str | Path) -> None:
         """Write report.html, results.nc, summary.json and the tables: all of them or none."""
-        from rcbayes.report import export
+        from rcbayes.report import exports
 
-        export(self, Path(folder))
+        exports.export(self, Path(folder))
 
     def __repr__(self) -> str:
         from rcbayes.report.verdict import as_text

@@ -9,12 +9,13 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from rcbayes.basis import Basis
 from rcbayes.case.inspection import Inspection
-from rcbayes.designing.basis import Basis, Outcome, summary
 from rcbayes.errors import InputError, Notice, listing, suggest
 from rcbayes.inspections.survey import Survey
 from rcbayes.maintenance.information_surveys import Candidate
 from rcbayes.progress import Listener, Progress
+from rcbayes.results.outcome import Outcome, summary
 from rcbayes.simulating.trials import DRAWS, Experiment, Trial, tally
 from rcbayes.study import CaseLike, Study, check
 
@@ -31,12 +32,12 @@ class Simulation(Outcome):
     def report(self) -> str:
         from rcbayes.report import simulating
 
-        return simulating.render(self.summary, self.tables["simulation-trials"])
+        return simulating.render(self)
 
     def __repr__(self) -> str:
         from rcbayes.report import simulating
 
-        return simulating.as_text(self.summary)
+        return simulating.as_text(self)
 
 
 def simulate(

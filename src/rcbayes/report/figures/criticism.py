@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
 
@@ -15,8 +15,7 @@ from rcbayes.report import words
 from rcbayes.report.figures import canvas
 from rcbayes.report.figures.canvas import POSTERIOR, PRIOR, READINGS, TARGET
 from rcbayes.report.figures.reliability import frame
-
-Entry = Mapping[str, Any]
+from rcbayes.report.words import Entry
 
 _COLOURS = ("#1a7f4b", "#7c3aed", "#be185d", "#a15c07", "#0e7490")
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from rcbayes.report.figures import canvas
 from rcbayes.report.figures.canvas import POSTERIOR, PRIOR, READINGS, TARGET
+from rcbayes.report.words import Entry
 
-Entry = Mapping[str, Any]
 _COLOURS = (POSTERIOR, "#1a7f4b", "#7c3aed", "#b7791f", "#0e9bb5", "#c0267a", PRIOR)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,8 +11,7 @@ from matplotlib.figure import Figure
 from rcbayes.report.figures import canvas
 from rcbayes.report.figures.canvas import POSTERIOR, PRIOR, READINGS
 from rcbayes.report.figures.reliability import frame
-
-Entry = Mapping[str, Any]
+from rcbayes.report.words import Entry
 
 _COLOURS = (POSTERIOR, "#0f766e", "#b45309", "#7c3aed", "#be185d")
 

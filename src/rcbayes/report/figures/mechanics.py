@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
-
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rcbayes.report.figures import canvas
 from rcbayes.report.figures.canvas import POSTERIOR, PRIOR, READINGS
-
-Entry = Mapping[str, Any]
+from rcbayes.report.words import Entry
 
 _PANELS = {
     "width_mm": ("Crack width", "mm", 1),

@@ -11,8 +11,7 @@ from matplotlib.figure import Figure
 from rcbayes.report.figures import canvas
 from rcbayes.report.figures.canvas import POSTERIOR, PRIOR, TARGET
 from rcbayes.report.figures.reliability import frame, log_axis
-
-Entry = Mapping[str, Any]
+from rcbayes.report.words import Entry
 
 STEEL = {"flexure": "Main bars", "shear": "Stirrups"}
 _COLOURS = {"flexure": POSTERIOR, "shear": "#0f766e"}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,7 @@ from matplotlib.figure import Figure
 from rcbayes.report import words
 from rcbayes.report.figures import canvas
 from rcbayes.report.figures.canvas import POSTERIOR, PRIOR, READINGS
-
-Entry = Mapping[str, Any]
+from rcbayes.report.words import Entry
 
 
 @canvas.image

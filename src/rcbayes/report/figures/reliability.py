@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,7 @@ from rcbayes.reliability.curves import reliability_index
 from rcbayes.report import odds
 from rcbayes.report.figures import canvas
 from rcbayes.report.figures.canvas import POSTERIOR, PRIOR, READINGS, TARGET
-
-Entry = Mapping[str, Any]
+from rcbayes.report.words import Entry
 
 _LEAST_WIDTH = 256
 """A band stands on at least this many locations a draw, however few the case's samples."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -11,8 +11,7 @@ from matplotlib.figure import Figure
 
 from rcbayes.report.figures import canvas
 from rcbayes.report.figures.canvas import POSTERIOR, PRIOR, READINGS, TARGET
-
-Entry = Mapping[str, Any]
+from rcbayes.report.words import Entry
 
 
 def _stages(table: pd.DataFrame, alone: str) -> Iterator[tuple[pd.DataFrame, dict[str, Any], bool]]:

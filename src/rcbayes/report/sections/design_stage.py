@@ -10,7 +10,7 @@ from rcbayes import limits
 from rcbayes.models import VARIABLES
 from rcbayes.report import words
 from rcbayes.report.cautions import indicative
-from rcbayes.report.templating import templates
+from rcbayes.report.templating import fill
 from rcbayes.results import Results
 
 TITLE = "Drivers and damage"
@@ -84,21 +84,18 @@ def html(results: Results) -> str:
     ]
     horizon, life = summary["structure"]["horizon"], math.ceil(summary["structure"]["design_life"])
     step = next(step for step in (1, 2, 5, 10, 20, 50, 100, 200) if horizon <= 8 * step)
-    return (
-        templates()
-        .get_template("design_stage.html")
-        .render(
-            stage=stage,
-            indicative=indicative(results, ["resistance_loss"]),
-            drivers=drivers,
-            fragility=fragility,
-            life=life if life <= horizon else None,
-            age=_age,
-            ratio=ratio and ratio[stage],
-            ratio_ages=[*range(step, horizon, step), horizon],
-            fits=fits,
-            images=images,
-        )
+    return fill(
+        "design_stage.html",
+        stage=stage,
+        indicative=indicative(results, ["resistance_loss"]),
+        drivers=drivers,
+        fragility=fragility,
+        life=life if life <= horizon else None,
+        age=_age,
+        ratio=ratio and ratio[stage],
+        ratio_ages=[*range(step, horizon, step), horizon],
+        fits=fits,
+        images=images,
     )
 
 

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 from rcbayes.case.form import DERIVED
 from rcbayes.report import odds, words
 from rcbayes.report.cautions import INDICATIVE, indicative
-from rcbayes.report.templating import templates
+from rcbayes.report.templating import fill
+from rcbayes.report.words import Entry
 from rcbayes.results import Results
 
 TITLE = "FORM checks"
 
-Entry = Mapping[str, Any]
 
 _LEVELS = {"own": "this check", "structure": "structure-wide", "local": "at the spot"}
 _SMALLEST_PF, _LEAST_SHOWN = 1e-15, 0.001
@@ -105,15 +104,12 @@ def html(results: Results) -> str:
                 "factors": _ranked(point),
             }
         )
-    return (
-        templates()
-        .get_template("form.html")
-        .render(
-            checks=parts,
-            updated=stage == "posterior",
-            levels=_LEVELS,
-            units={name: unit for name, (unit, _) in DERIVED.items()},
-        )
+    return fill(
+        "form.html",
+        checks=parts,
+        updated=stage == "posterior",
+        levels=_LEVELS,
+        units={name: unit for name, (unit, _) in DERIVED.items()},
     )
 
 

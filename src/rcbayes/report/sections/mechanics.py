@@ -1,7 +1,7 @@
 """Cracks, bond and moment by the cohesive laws."""
 
 from rcbayes.report import words
-from rcbayes.report.templating import templates
+from rcbayes.report.templating import fill
 from rcbayes.results import Results
 
 TITLE = "Cracking mechanics"
@@ -51,8 +51,8 @@ def html(results: Results) -> str:
         for moment in _moments(results)
         for stage in stages
     ]
-    template = templates().get_template("mechanics.html")
-    return template.render(
+    return fill(
+        "mechanics.html",
         entry=entry,
         stage=results.stage,
         stages=stages,

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
-
 from rcbayes.errors import listing
 from rcbayes.report import words
-from rcbayes.report.templating import templates
+from rcbayes.report.templating import fill
+from rcbayes.report.words import Entry
 from rcbayes.results import Results
 
 TITLE = "What rests on the priors"
-
-Entry = Mapping[str, Any]
 
 
 def _span(low: str, high: str) -> str:
@@ -73,8 +69,7 @@ def html(results: Results) -> str:
             life = _lives(effect, horizon) if timed else words.MISSING
             effects.append((name * (index == 0), prior, effect["decisive"], life, _shares(effect)))
     described = {**summary["parameters"], **summary["scatter"], **summary["instruments"]}
-    template = templates().get_template("priors.html")
-    return template.render(parameters=found["parameters"], described=described, effects=effects)
+    return fill("priors.html", parameters=found["parameters"], described=described, effects=effects)
 
 
 def lines(results: Results) -> list[str]:

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from rcbayes.report.repair_verdicts import RepairVerdict, verdicts
-from rcbayes.report.templating import templates
+from rcbayes.report.templating import fill
 from rcbayes.results import Results
 
 TITLE = "Repair timing"
@@ -32,8 +32,8 @@ def _figure(results: Results, plan: RepairVerdict) -> tuple[str, str]:
 def html(results: Results) -> str:
     if not (plans := verdicts(results)):
         return ""
-    template = templates().get_template("repairs.html")
-    return template.render(
+    return fill(
+        "repairs.html",
         plans=[(plan, *_figure(results, plan)) for plan in plans],
         kinds=sorted({plan.entry["kind"] for plan in plans}),
         gamma=any(plan.entry.get("rate") for plan in plans),

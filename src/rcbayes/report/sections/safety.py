@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 from rcbayes.report import odds, words
-from rcbayes.report.templating import templates
+from rcbayes.report.templating import fill
+from rcbayes.report.words import Entry
 from rcbayes.results import Results
 
 TITLE = "Safety of the member"
-
-Entry = Mapping[str, Any]
 
 
 def _states(results: Results) -> dict[str, Entry]:
@@ -58,26 +56,23 @@ def html(results: Results) -> str:
         f"{entry['kind'].capitalize()}, {entry['behaviour']} bars": entry[stage]
         for entry in states.values()
     }
-    return (
-        templates()
-        .get_template("safety.html")
-        .render(
-            member=member,
-            structure=structure,
-            age=age,
-            updated=stage == "posterior",
-            kinds={kind: _row(found, age) for kind, found in kinds.items()},
-            rows={name: _row(found, age) for name, found in distinct.items()},
-            modes=modes,
-            steel_names=figures.STEEL,
-            bounds=figures.bounds(kinds, structure),
-            steel=figures.steel(modes, structure),
-            failures={
-                name: figures.failure(name, found, member, structure)
-                for name, found in distinct.items()
-                if found["pf"][age] >= found["pf_bound"]
-            },
-        )
+    return fill(
+        "safety.html",
+        member=member,
+        structure=structure,
+        age=age,
+        updated=stage == "posterior",
+        kinds={kind: _row(found, age) for kind, found in kinds.items()},
+        rows={name: _row(found, age) for name, found in distinct.items()},
+        modes=modes,
+        steel_names=figures.STEEL,
+        bounds=figures.bounds(kinds, structure),
+        steel=figures.steel(modes, structure),
+        failures={
+            name: figures.failure(name, found, member, structure)
+            for name, found in distinct.items()
+            if found["pf"][age] >= found["pf_bound"]
+        },
     )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from rcbayes.report import strategy_words as say
 from rcbayes.report.cautions import INDICATIVE, indicative
-from rcbayes.report.templating import templates
+from rcbayes.report.templating import fill
 from rcbayes.results import Results
 
 TITLE = "When to repair"
@@ -27,13 +27,14 @@ def html(results: Results) -> str:
             for table in (results.tables["strategy_shares"], results.tables["strategy_options"])
         )
         images[name] = figures.strategies(plan, plan[stage], shares, options)
-    template = templates().get_template("strategies.html")
     states = results.summary["limit_states"]
     cautions = {
         name: INDICATIVE * indicative(results, [states[plan["limit_state"]]["kind"]])
         for name, plan in plans.items()
     }
-    return template.render(plans=plans, stage=stage, images=images, say=say, cautions=cautions)
+    return fill(
+        "strategies.html", plans=plans, stage=stage, images=images, say=say, cautions=cautions
+    )
 
 
 def lines(results: Results) -> list[str]:

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from itertools import pairwise
-from typing import Any
 
 from rcbayes.report import words
-from rcbayes.report.templating import templates
+from rcbayes.report.templating import fill
+from rcbayes.report.words import Entry
 from rcbayes.results import Results
 
 TITLE = "Over the years"
-
-Entry = Mapping[str, Any]
 
 
 def _when(stage: Entry) -> str:
@@ -51,8 +48,8 @@ def html(results: Results) -> str:
     curves = None
     if "visits" in tables:
         curves = figures.stages(tables["visits"], summary["limit_states"], structure)
-    template = templates().get_template("visits.html")
-    return template.render(
+    return fill(
+        "visits.html",
         summary=summary,
         stages=stages,
         headings=[_when(stage).capitalize() for stage in stages],
