@@ -9,6 +9,7 @@ last. Its credible band, which crude simulation does not give, is left out.
 """
 
 import math
+import os
 import resource
 import statistics
 import time
@@ -103,7 +104,8 @@ def ours(years, corroding, seed):
     )
     problem = Problem.of(case)
     draws = prior_draws(problem)
-    return timed(lambda: predict_member(problem, draws, band=False, threads=1)["it"])
+    os.environ["RCBAYES_THREADS"] = "1"
+    return timed(lambda: predict_member(problem, draws, band=False)["it"])
 
 
 def timed(work):

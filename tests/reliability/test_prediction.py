@@ -140,7 +140,7 @@ def test_named_streams_agree_on_shared_names(method):
 
 
 def test_memory_is_bounded_at_ten_million_samples_and_a_long_horizon(monkeypatch):
-    monkeypatch.setattr("os.cpu_count", lambda: 2)
+    monkeypatch.setenv("RCBAYES_THREADS", "2")
     found = problem(k(0.3, 0.2), cover(), samples=10**7, life=1000)
     tracemalloc.start()
     result = curve(found)

@@ -13,10 +13,13 @@ from rcbayes.reliability.beam.curves import life
 RATES = {"icorr": stats.norm(1, 0.25).ppf((np.arange(400) + 0.5) / 400)}
 
 
-def test_threads_change_nothing():
+def test_threads_change_nothing(monkeypatch):
     case, draws = stewart({"structure.design_life": 30}, target_beta=3.5), {"icorr": [0.5, 1, 2]}
-    one, three = (asdict(curve(case, draws, threads=count)) for count in (1, 3))
-    np.testing.assert_equal(one, three)
+    found = []
+    for count in ("1", "3"):
+        monkeypatch.setenv("RCBAYES_THREADS", count)
+        found.append(asdict(curve(case, draws)))
+    np.testing.assert_equal(*found)
 
 
 def test_the_stated_error_is_the_spread_between_seeds():

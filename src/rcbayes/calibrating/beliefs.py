@@ -16,7 +16,7 @@ from rcbayes.case.marginals import Marginal
 from rcbayes.case.quantities import Remarks, widened_prior
 from rcbayes.case.sources import Source
 from rcbayes.case.unit_words import normalise, ratio
-from rcbayes.criticism.priors import CONFLICT
+from rcbayes.criticism.priors import in_conflict
 from rcbayes.errors import InputError
 
 TEST = "test"
@@ -97,15 +97,12 @@ def _compare(source: Source, tests: Ratios, remarks: Remarks) -> None:
 
 
 def question(grid: Grid, prior: Prior, remarks: Remarks) -> None:
-    """As for a case's priors: in prior scores, the posterior mean against its expected spread."""
+    """Warn of a prior that the tests contradict. The grid's axes are prior scores."""
     a, b = grid.axes
     for name, z in (("median", a), ("scatter", b[:, None])):
         if isinstance(getattr(prior, name), Marginal):
             mean = np.sum(grid.weights * z)
-            if (
-                abs(mean) / math.sqrt(max(1 - np.sum(grid.weights * (z - mean) ** 2), 0.2))
-                > CONFLICT
-            ):
+            if in_conflict(mean=mean, variance=np.sum(grid.weights * (z - mean) ** 2)):
                 remarks.warn(
                     "prior_data_conflict",
                     f"The tests pull the {name} far from its prior, and the result is a compromise "

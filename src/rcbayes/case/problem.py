@@ -69,10 +69,16 @@ class Problem:
         return site.values
 
     def prior(
-        self, parameters: Iterable[Parameter], innovations: Iterable[Array]
+        self,
+        parameters: Iterable[Parameter],
+        innovations: Iterable[Array],
+        given: Mapping[str, Array] | None = None,
     ) -> dict[str, Array]:
-        """Values of structure-wide parameters, from one standard normal innovation each."""
-        scores: dict[str, Array] = {}
+        """Values of structure-wide parameters, from one standard normal innovation each.
+
+        `given` holds the prior scores of others, whose values are settled.
+        """
+        scores = dict(given or {})
         values = {}
         for parameter, innovation in zip(parameters, innovations, strict=True):
             mean, sd = self.prior_copula.conditional(parameter.name, scores)
@@ -81,7 +87,11 @@ class Problem:
         return values
 
     def sample(self, draws: Draws, size: int, seed: int = 0) -> dict[str, NDArray[np.float64]]:
-        """Local values at `size` random locations, each on a random one of the draws."""
+        """Local values at `size` random locations, each on a random one of the draws.
+
+        This is plain Monte Carlo, for checks and tables. Probabilities use `sample_locations`, in
+        `reliability`, which follows the case's sampling method.
+        """
         rng = np.random.default_rng(seed)
         pick = rng.integers(draw_count(draws), size=size)
         theta = {name: values[pick] for name, values in draws.items()}

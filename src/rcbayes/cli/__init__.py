@@ -26,7 +26,7 @@ from rcbayes.errors import InputError
 
 def main() -> None:
     # Importing the libraries makes a million objects and no garbage, and the collector's passes
-    # over them, and again at exit, were a fifth of a short run.
+    # over them, and again at exit, would take a fifth of a short run.
     gc.set_threshold(500_000, 2, 2)
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # see `threads.one_blas_thread`

@@ -14,18 +14,24 @@ from rcbayes.errors import Notice
 from rcbayes.models import CRITERIA, VARIABLES
 from rcbayes.models.criteria import DamageCriterion
 
-CONFLICT = 2.6
+_CONFLICT = 2.6
 """The prior predictive score beyond which a prior is in conflict: about 1 % by chance."""
 
 
+def in_conflict(*, mean: float, variance: float) -> bool:
+    """From a posterior's moments in prior scores, in which the prior is N(0, 1).
+
+    If the prior held, that mean would be N(0, 1 − variance), so their ratio is the test statistic.
+    """
+    return bool(abs(mean) / math.sqrt(max(1 - variance, 0.2)) > _CONFLICT)
+
+
 def conflicts(parameters: Sequence[Parameter], draws: Draws) -> Iterator[Notice]:
-    """In prior scores the prior is N(0, 1). If it held, the posterior mean would be
-    N(0, 1 − posterior variance), so their ratio is the test statistic."""
     for parameter in parameters:
         z = parameter.prior.score(draws[parameter.name])
         if parameter.role == "reading" and "_error" in parameter.name and z.mean() < 0:
             continue  # readings more precise than a typical instrument's are no cause for doubt
-        if abs(z.mean()) / np.sqrt(max(1 - z.var(), 0.2)) > CONFLICT:
+        if in_conflict(mean=z.mean(), variance=z.var()):
             low, high = (parameter.prior.value(np.float64(end)) for end in (-1.645, 1.645))
             found = f"{np.median(draws[parameter.name]):.3g} {parameter.unit}".strip()
             yield Notice(

@@ -30,7 +30,8 @@ def criticise(hierarchy: Hierarchy, state: JointState) -> Iterator[Notice]:
     for notice in priors.conflicts(hierarchy.medians, state.shared):
         yield Notice(notice.code, f"For the stock as a whole: {notice.message}")
     for parameter in hierarchy.parameters[len(hierarchy.medians) :]:
-        if _surprise(parameter.prior.score(state.shared[parameter.name])) > priors.CONFLICT:
+        z = parameter.prior.score(state.shared[parameter.name])
+        if priors.in_conflict(mean=z.mean(), variance=z.var()):
             yield Notice(
                 "prior_data_conflict",
                 f"The readings pull the {parameter.description} to "
@@ -38,18 +39,14 @@ def criticise(hierarchy: Hierarchy, state: JointState) -> Iterator[Notice]:
                 "Check the readings and units, then state a wider prior under [pooling].",
             )
     for (member, name), node in (*state.structures.items(), *state.leaves.items()):
-        if _surprise(z := (node.value - node.mean) / node.sd) > priors.CONFLICT:
+        z = (node.value - node.mean) / node.sd
+        if priors.in_conflict(mean=z.mean(), variance=z.var()):
             yield Notice(
                 "unlike_the_others",
                 f"{name} is far {'higher' if z.mean() > 0 else 'lower'} in '{member}' than the "
                 "other members allow, and pooling pulls it towards them. Assess it alone too, or "
                 "add the covariate that explains it.",
             )
-
-
-def _surprise(scores: np.ndarray) -> float:
-    """As in `priors.conflicts`: the posterior mean of a prior score, in its own prior sds."""
-    return float(abs(scores.mean()) / np.sqrt(max(1 - scores.var(), 0.2)))
 
 
 def content(study: PooledStudy, state: JointState, members: Mapping[str, Results]) -> Entry:

@@ -8,13 +8,12 @@ the draws as they are, so it holds for posterior draws and for correlated variab
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from rcbayes.case.limit_state import LimitState
 from rcbayes.case.problem import Draws, Problem, draw_count
 from rcbayes.reliability.curves import Vector
 from rcbayes.reliability.prediction import failure_times
@@ -56,11 +55,9 @@ def _explained(uniform: Vector, outputs: Vector) -> Vector:
     return np.asarray(between - within * (used - 1) / max(count - used, 1))
 
 
-def sensitivity(
-    problem: Problem, draws: Draws, states: Sequence[LimitState] | None = None
-) -> dict[str, Sensitivity]:
+def sensitivity(problem: Problem, draws: Draws) -> dict[str, Sensitivity]:
     """By limit state, leaving out any that nearly all locations reach at one age or never."""
-    chosen = problem.case.local_states if states is None else states
+    chosen = problem.case.local_states
     own, rng = own_draws(problem, draws), np.random.default_rng([problem.case.sampling.seed, 23])
     stride = math.ceil(draw_count(own) / (_MOST_DRAWS if problem.scattering else _SIZE)) | 1
     theta = {name: values[::stride, None] for name, values in own.items()}

@@ -64,10 +64,8 @@ def completed(
     """With draws of the `unknowns` that it lacks, from their priors given those that it has."""
     theta = dict(state.theta)
     scores = {p.name: p.prior.score(theta[p.name]) for p in unknowns if p.name in theta}
-    for unknown in (p for p in unknowns if p.name not in state.theta):
-        mean, sd = problem.prior_copula.conditional(unknown.name, scores)
-        scores[unknown.name] = mean + sd * rng.standard_normal(state.count)
-        theta[unknown.name] = unknown.prior.value(scores[unknown.name])
+    missing = [p for p in unknowns if p.name not in theta]
+    theta |= problem.prior(missing, rng.standard_normal((len(missing), state.count)), scores)
     return State({p.name: theta[p.name] for p in unknowns} | theta, state.cores)
 
 

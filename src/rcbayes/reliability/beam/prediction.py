@@ -43,8 +43,8 @@ def whole_years(beam: Beam, today: float) -> int:
     return int(today)
 
 
-def _pool(threads: int | None) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(threads or min(thread_count(), 8))
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(min(thread_count(), 8))
 
 
 @dataclass(frozen=True)
@@ -114,14 +114,13 @@ def predict_member(
     *,
     today: float | None = None,
     band: bool = True,
-    threads: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> dict[str, MemberCurve]:
     """A curve for each of the member's limit states, by name; by default for those of the case.
 
     `today` is the age until which the member is known to have stood: by default the structure's
     `age`, or else 0. Without `band`, which takes most of the time, credible bounds are NaN.
-    The results do not depend on `threads`.
+    The results do not depend on the number of threads.
     """
     chosen = member_states(problem) if states is None else states
     if not chosen:
@@ -129,7 +128,7 @@ def predict_member(
     beam, structure = Beam.of(problem, chosen), problem.case.structure
     survived = whole_years(beam, (structure.age or 0.0) if today is None else today)
     questions = [_Question.of(state, beam, survived) for state in chosen]
-    with _pool(threads) as pool:
+    with _pool() as pool:
         simulation = Simulation(beam, draws, survived, pool)
         mixture = simulation.fit()
         estimate = simulation.run(
@@ -190,7 +189,7 @@ def _curve(
     )
 
 
-def bar_condition(problem: Problem, draws: Draws, *, threads: int | None = None) -> pd.DataFrame:
+def bar_condition(problem: Problem, draws: Draws) -> pd.DataFrame:
     """The state of a member's steel, whatever its loads: a row for each mode and age.
 
     `mean_loss` is the mean share of section lost at a bar's deepest pit in an element.
@@ -221,7 +220,7 @@ def bar_condition(problem: Problem, draws: Draws, *, threads: int | None = None)
             rows.append([loss, *force, reached(ages), reached(ages.min(axis=1))])
         return rows
 
-    with _pool(threads) as pool:
+    with _pool() as pool:
         simulation = Simulation(beam, draws, 0, pool)
         found = np.mean(list(simulation.untilted(means, _CONDITION_SAMPLES)), axis=0)
     names = "mean_loss", "force_ductile", "force_brittle", "brittle_in_element", "brittle_in_member"
