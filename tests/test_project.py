@@ -1,8 +1,10 @@
 """The project's own rules: the direction of imports, and what they may cost."""
 
 import ast
+import functools
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import rcbayes
@@ -23,16 +25,49 @@ UPWARDS = {
 }
 
 
-def test_imports_run_one_way():
-    package, wrong = ROOT / "src/rcbayes", set()
-    for file in package.rglob("*.py"):
-        own = file.relative_to(package).parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("rcbayes"):
-                for other in node.module.split(".")[1:2] or [alias.name for alias in node.names]:
-                    if LAYERS.index(other) > LAYERS.index(own):
-                        wrong.add((own, other))
-    assert wrong <= UPWARDS
+def imports(node, eager=True):
+    """Each name that is imported from rcbayes, and whether that happens at import time."""
+    if isinstance(node, ast.ImportFrom | ast.Import):
+        for alias in node.names:
+            name = f"{node.module}.{alias.name}" if isinstance(node, ast.ImportFrom) else alias.name
+            if name.startswith("rcbayes."):
+                yield name, eager
+    for_types = isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
+    deferred = for_types or isinstance(node, ast.FunctionDef)
+    for child in ast.iter_child_nodes(node):
+        yield from imports(child, eager and not deferred)
+
+
+@functools.cache
+def modules():
+    found = {}
+    for file in (ROOT / "src/rcbayes").rglob("*.py"):
+        name = ".".join(file.relative_to(ROOT / "src").with_suffix("").parts)
+        found[name.removesuffix(".__init__")] = list(imports(ast.parse(file.read_text("utf-8"))))
+    return found
+
+
+def layer(name):
+    return f"{name}.__init__".split(".")[1]
+
+
+def test_imports_run_one_way_but_for_a_few_lazy_ones():
+    upwards = {
+        (layer(module), layer(name), eager)
+        for module, names in modules().items()
+        for name, eager in names
+        if LAYERS.index(layer(name)) > LAYERS.index(layer(module))
+    }
+    assert upwards == {(*pair, False) for pair in UPWARDS}
+
+
+def test_there_is_no_cycle_at_import_time():
+    graph = TopologicalSorter()
+    for module, names in modules().items():
+        for name in (name for name, eager in names if eager):
+            *packages, home = sorted(m for m in modules() if f"{name}.".startswith(f"{m}."))
+            graph.add(module, home, *(p for p in packages if not f"{module}.".startswith(f"{p}.")))
+    graph.prepare()  # raises CycleError, with the cycle
 
 
 def test_every_public_name_loads():

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rcbayes import analyses
 from rcbayes.case import Case, fingerprints, load_case
 from rcbayes.case.pooling import refusal
 from rcbayes.case.problem import Problem
@@ -196,6 +195,8 @@ def _checked(problem: Problem, surveys: Sequence[Survey]) -> Study:
         readings.refuse_contradictions(problem, evidence)
         prior = prior_state(problem, evidence)
         Likelihood.plan(problem, evidence, prior).refuse_impossible(prior)
+    from rcbayes import analyses
+
     study = Study(problem, evidence)
     analyses.validate(study)
     return study

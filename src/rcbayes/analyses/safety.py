@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from rcbayes.errors import Notice
-from rcbayes.reliability.beam import MemberCurve, bar_condition, predict_member
-from rcbayes.reliability.beam.curves import Conditional
+from rcbayes.reliability.beam import bar_condition, predict_member
+from rcbayes.reliability.beam.curves import Conditional, MemberCurve
 from rcbayes.reliability.beam.model import Beam
 from rcbayes.reliability.beam.prediction import member_states, whole_years
 from rcbayes.reliability.curves import reliability_index

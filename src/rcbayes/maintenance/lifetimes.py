@@ -16,6 +16,8 @@ from rcbayes.reliability.curves import Vector
 from rcbayes.reliability.simulation import REPLICATES, Simulation, own_draws
 from rcbayes.reliability.streams import PriorDraws
 
+__all__ = ["gamma_pf", "lifetimes"]
+
 _DRAWS, _LOCATIONS = 512, 2**16
 _DRAWS_WITHOUT_SCATTER, _LOCATIONS_OF_ONE_DRAW = 2**13, 2**14
 

@@ -12,6 +12,8 @@ from rcbayes.case.repair_plans import Renewal
 from rcbayes.errors import InputError
 from rcbayes.reliability.curves import Vector
 
+__all__ = ["renewal_costs"]
+
 _LEAST_SAVING = 1e-4
 """A minimum that is lower than the cost at the last age by less than this share is none."""
 

@@ -17,6 +17,8 @@ from rcbayes.models import CRITERIA
 from rcbayes.reliability import failure_times, fit_distributions, sample_locations
 from rcbayes.reliability.curves import Vector
 
+__all__ = ["free_ageing", "schedule_repairs"]
+
 _LOCATIONS, _PATHS = 2**18, 2**13
 """Simulated locations behind the reliability, and behind the mean damage and the fits."""
 _WEIBULL = "truncated-weibull"

@@ -1,6 +1,7 @@
 """The library of laws, variables, kinds of reading and kinds of limit state.
 
-Subclass one of the bases exported here and pass an instance to `register` to add your own.
+Subclass one of the bases in `__all__` and pass an instance to `rcbayes.register` to add your own.
+The other names here are for rcbayes itself.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from rcbayes.models import (  # noqa: F401  (importing a module registers what i
     sections,
     ultimate,
 )
-from rcbayes.models.chain import Chain
+from rcbayes.models.chain import Chain as Chain
 from rcbayes.models.criteria import CRITERIA, Criterion
 from rcbayes.models.diffusion import Fick
 from rcbayes.models.fronts import FrontLaw
@@ -45,13 +46,7 @@ from rcbayes.models.readings import (
 from rcbayes.models.variables import VARIABLES, VariableSpec
 
 __all__ = [
-    "CRITERIA",
-    "KINDS",
-    "LAWS",
-    "PRESETS",
-    "VARIABLES",
     "BondLaw",
-    "Chain",
     "Column",
     "CorrosionLaw",
     "CrackingLaw",
@@ -64,11 +59,9 @@ __all__ = [
     "InitiationLaw",
     "Precision",
     "Preset",
-    "ReadingKind",
     "ResistanceLaw",
     "SectionLaw",
     "VariableSpec",
-    "register",
 ]
 
 _Law = InitiationLaw | CorrosionLaw | SectionLaw | CrackingLaw | BondLaw | ResistanceLaw

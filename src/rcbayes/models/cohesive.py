@@ -15,6 +15,8 @@ from rcbayes.models.variables import VARIABLES
 from rcbayes.physics import cohesive, flexure
 from rcbayes.physics.cohesive_stages import STAGES
 
+__all__ = ["cohesive_response"]
+
 Vector = NDArray[np.float64]
 CLASSES = ("none", *DEFECTS)
 

@@ -3,7 +3,7 @@
 Numba is imported only when beams are simulated.
 """
 
-from rcbayes.reliability.beam.curves import MemberCurve
+from rcbayes.reliability.beam.curves import MemberCurve as MemberCurve
 from rcbayes.reliability.beam.prediction import bar_condition, predict_member
 
-__all__ = ["MemberCurve", "bar_condition", "predict_member"]
+__all__ = ["bar_condition", "predict_member"]
