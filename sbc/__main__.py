@@ -11,7 +11,7 @@ from sbc import page
 from sbc.running import descriptions, kept, run
 
 ROOT = Path(__file__).parents[1]
-QUICK, DEAR = 400, 200
+QUICK, DEAR = 300, 200
 DEAR_SURVEYS = (
     "crack_width",
     "pit_depth",

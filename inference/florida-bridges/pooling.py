@@ -1,6 +1,8 @@
 """Measures whether pooling and elevation improve the prediction of left-out Florida cores.
 
 python pooling.py DATA_FOLDER [--scores FILE]
+
+It reaches into private modules, so run it with the version of rcbayes that it came with.
 """
 
 import argparse

@@ -1,6 +1,8 @@
 """Fits every concrete of the Florida data, and predicts each core from the others.
 
 python study.py DATA_FOLDER [--out FOLDER] [--no-holdout]
+
+It reaches into private modules, so run it with the version of rcbayes that it came with.
 """
 
 import argparse

@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 import rcbayes
-from rcbayes.case.form import FormCheck
+from rcbayes import FormCheck
 from rcbayes.reliability.form import run_form
 
 STUDIES = Path(__file__).parents[1]

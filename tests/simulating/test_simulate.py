@@ -120,3 +120,12 @@ def test_the_checks_catch_a_posterior_that_is_shifted_or_of_the_wrong_width(shif
     row = {"quantity": "D", "unit": "", "truth": 1, "q05": 0, "q50": 1, "q95": 2}
     records = [{"rows": [row | {"rank": rank}]} for rank in ranks]
     assert bool(page.misses("test", records)) == ((shift, stretch) != (0, 1))
+
+
+def test_a_table_of_readings_is_not_overwritten(tmp_path):
+    table = tmp_path / "synthetic-1-carbonation-depth.csv"
+    table.write_text("depth (mm)\n12\n15\n")
+    read = f'[[inspections]]\nkind = "carbonation_depth"\nfile = "{table.name}"\nage = 25\n'
+    (tmp_path / "case.toml").write_text(CASE + read)
+    with pytest.raises(rcbayes.InputError, match="overwrite this table"):
+        app(["simulate", str(tmp_path), "-o", str(tmp_path)], standalone_mode=False)

@@ -110,4 +110,6 @@ def completed(
     fresh = [p for p in problem.parameters if p.name in stale or p.name not in posterior]
     settings, names = problem.case.sampling, [p.name for other in among for p in other.parameters]
     stream = Stream.named(settings.method, [p.name for p in fresh], [settings.seed, 24], names)
-    return {**posterior, **problem.prior(fresh, stream.take(draw_count(posterior)))}
+    kept = [p for p in problem.parameters if p.name in posterior and p.name not in stale]
+    scores = {p.name: p.prior.score(posterior[p.name]) for p in kept}
+    return {**posterior, **problem.prior(fresh, stream.take(draw_count(posterior)), scores)}

@@ -37,9 +37,9 @@ def run_job(
     cases = [load_case(path) for path in paths]
     if out is not None:
         require_writable(out)
-        read = {file for case in cases for file in tables_read(case)}
-        files = (out / f"{name}.csv", out / f"{name}-curves.csv")
-        refuse_overwriting(file for file in files if file.resolve() in read)
+        ours = (f"{name}.csv", f"{name}-*.csv", *["synthetic-*.csv"] * (name == "simulation"))
+        beside = (f for case in cases for f in tables_read(case) if f.parent == out.resolve())
+        refuse_overwriting(file for file in beside if any(map(file.match, ours)))
     with progress(quiet) as listener:
         outcome = job(*cases, progress=listener, **options)
         if out is not None:

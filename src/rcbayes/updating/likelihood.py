@@ -21,7 +21,7 @@ from rcbayes.updating.integration import Integrand
 from rcbayes.updating.state import State
 
 MOST_NODES = 4096
-_CHECK_DRAWS = 32
+_PRIOR_DRAWS, _CHECK_DRAWS = 64, 32
 _CHEAP_WORK = 4000
 
 
@@ -29,14 +29,14 @@ def parameters(problem: Problem, evidence: Evidence) -> list[Parameter]:
     return [*problem.parameters, *evidence.parameters]
 
 
-def prior_state(problem: Problem, evidence: Evidence, size: int = 64) -> State:
+def prior_state(problem: Problem, evidence: Evidence) -> State:
     """Draws from the prior, to plan the integration before there is a posterior."""
     rng, unknowns = np.random.default_rng(0), parameters(problem, evidence)
-    theta = problem.prior(unknowns, rng.standard_normal((len(unknowns), size)))
+    theta = problem.prior(unknowns, rng.standard_normal((len(unknowns), _PRIOR_DRAWS)))
     names = profiles.core_variables(problem) if evidence.cores else []
     site = problem.site({name: values[:, None] for name, values in theta.items()})
     for name in names:
-        site.place(name, rng.standard_normal((size, len(evidence.cores))))
+        site.place(name, rng.standard_normal((_PRIOR_DRAWS, len(evidence.cores))))
     return State(theta, {name: site.values[name] for name in names})
 
 
