@@ -17,15 +17,19 @@ _BLANK_CASE = """\
 [structure]
 name = "New assessment"
 design_life = 100            # years
-# cement_content = 350       # kg/m3; these two convert between chloride units
-# concrete_density = 2350    # kg/m3
+# built = 1990               # a year or a date; needed if readings have dates
+# age = 35                   # years, today; by default the age at the latest reading
+# horizon = 120              # the last year predicted; by default the design life
+# These two convert between chloride units. They also take lb/yd3 and pcf.
+# cement_content = { value = 350, unit = "kg/m3" }
+# concrete_density = { value = 2350, unit = "kg/m3" }
 
 [models]
 initiation = "fick"          # or "sqrt-time" for carbonation, with k in place of D, Cs and Ccr
 # cracking = "rodriguez-pitting"
 
 [variables]
-cover = { unit = "mm", varies = { dist = "lognormal", mean = 50, cov = 0.15 } }
+cover = { unit = "mm", prior = { dist = "lognormal", mean = 50, cov = 0.15 } }
 D = { unit = "mm2/year", prior = { dist = "lognormal", mean = 40, cov = 1.0 } }
 Cs = { unit = "% cement", prior = { dist = "lognormal", mean = 2.5, cov = 0.6 } }
 Ccr = { unit = "% cement", prior = { dist = "lognormal", mean = 0.6, cov = 0.25 } }

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rcbayes.case import Case, fingerprints, load_case
+from rcbayes.case import Case, densities, fingerprints, load_case
 from rcbayes.case.pooling import refusal
 from rcbayes.case.problem import Problem
 from rcbayes.case.quantities import Remarks
@@ -57,6 +57,12 @@ class Study:
     @property
     def assumptions(self) -> list[str]:
         found = [*self.problem.assumptions, *self.evidence.remarks.assumptions]
+        found += self._conversions()
+        if any(survey.kind.name == "crack_width" for survey in self.surveys):
+            found.append(
+                "Every crack that was measured is taken to be caused by corrosion. Cracks from "
+                "shrinkage, heat or load must be left out, or they count as corroding bars."
+            )
         if self.surveys and self.case.structure.age is None and self.case.limit_states:
             found.append(
                 f"Today's age is {self.today:.4g} years, that of the latest dated reading. "
@@ -70,6 +76,22 @@ class Study:
                 f"Readings with the same location name are of the same spot: {listing(shared)}."
             )
         return found
+
+    def _conversions(self) -> list[str]:
+        problem = self.problem
+        written = [
+            *(q.unit for q in problem.quantities.values() if q.spec.quantity == "chloride"),
+            *(s.written_unit for s in self.surveys if s.kind.column.quantity == "chloride"),
+            *(campaign.units.get("chloride") for campaign in self.case.campaigns),
+        ]
+        keys = {key for unit in written if unit for key in problem.units.keys_used(unit)}
+        used = [
+            f"a {key.replace('_', ' ')} of {densities.describe(number)}"
+            for key in sorted(keys)
+            if (number := getattr(self.case.structure, key))
+        ]
+        sentence = f"Chloride is converted to {problem.units.chloride} with {listing(used)}."
+        return [sentence] if used else []
 
     def _shared_locations(self) -> list[str]:
         seen: set[str] = set()

@@ -57,7 +57,11 @@ def key_path(parts: Sequence[str | int]) -> str:
 
 
 def _translate(details: list[ErrorDetails]) -> InputError:
-    errors = [_one(detail) for detail in details]
+    return together([_one(detail) for detail in details])
+
+
+def together(errors: Sequence[InputError]) -> InputError:
+    """One error that lists them all."""
     if len(errors) == 1:
         return errors[0]
     return InputError(f"{len(errors)} problems" + "".join(f"\n  {error}" for error in errors))

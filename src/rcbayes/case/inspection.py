@@ -117,6 +117,8 @@ class Inspection(Table):
     """Further marks for a missing reading, such as -999."""
     detection_limit: Positive | None = None
     hairline: Interval | None = None
+    findings: dict[str, Literal["corroding", "passive"]] | None = None
+    """What a table's own words, such as 'Light rust', say of the steel."""
     electrode: str | None = None
 
     resolution: NonNegative | None = None
@@ -217,6 +219,7 @@ class Inspection(Table):
             summary=self.kind in ("carbonation_depth", "cover"),
             selection=isinstance(kind, DamageReading),
             misread=self.kind == "corrosion_state",
+            findings=self.kind == "corrosion_state",
             hairline=self.kind == "crack_width",
             skin=profile,
             **dict.fromkeys(("error", "resolution", "detection_limit"), numeric),
@@ -236,6 +239,7 @@ class Inspection(Table):
         self._only(
             f"layout '{self.layout}'",
             slices=self.layout == "core-per-row",
+            findings=not grid,
             cores=self.layout == "core-per-column",
             **dict.fromkeys(("cells", "grid_labels", "spacing"), grid),
             **dict.fromkeys(("where", "columns", "fill_down", "header_row", "last_row"), not grid),

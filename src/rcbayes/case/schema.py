@@ -7,10 +7,19 @@ import math
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, SerializeAsAny, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    SerializeAsAny,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from rcbayes import limits
-from rcbayes.case import repair_plans, strategy_plans
+from rcbayes.case import densities, repair_plans, strategy_plans
 from rcbayes.case.analysis import Alternative, Analysis
 from rcbayes.case.base import Count, NonNegative, Number, Positive, Table
 from rcbayes.case.form import FormCheck
@@ -28,7 +37,10 @@ Years = Annotated[Positive, Field(le=limits.HORIZON)]
 
 
 class Structure(Table):
-    """What is assessed. `cement_content` and `concrete_density` are in kg/m³."""
+    """What is assessed.
+
+    `cement_content` and `concrete_density` read as kg/m³, and may be given as `{ value, unit }`.
+    """
 
     name: str
     design_life: Years
@@ -37,8 +49,38 @@ class Structure(Table):
     """Today's age, from which remaining life counts; by default the latest inspection's."""
     built: datetime.date | int | None = None
     """The date, or the year, from which ages count."""
-    cement_content: Annotated[Number, Field(ge=50, le=1500)] | None = None
-    concrete_density: Annotated[Number, Field(ge=500, le=6000)] | None = None
+    cement_content: Number | None = None
+    concrete_density: Number | None = None
+
+    @field_validator(*densities.POSSIBLE, mode="wrap")
+    @classmethod
+    def _in_base_unit(
+        cls, given: Any, as_number: ValidatorFunctionWrapHandler, info: ValidationInfo
+    ) -> float | None:
+        if isinstance(given, dict):
+            given = densities.convert(densities.Density.model_validate(given))
+        elif isinstance(given, str):
+            raise InputError(
+                f"{given!r:.40} is not a number",
+                remedy='Write a number in kg/m³, or { value = ..., unit = "lb/yd3" }.',
+            )
+        number = given if isinstance(given, densities.Converted) else as_number(given)
+        if number is not None:
+            densities.refuse_impossible(str(info.field_name), number)
+        return number
+
+    @field_serializer(*densities.POSSIBLE)
+    def _as_stated(self, number: float | None) -> Any:
+        return densities.as_stated(number)
+
+    @field_validator("age", mode="before")
+    @classmethod
+    def _in_years(cls, age: Any) -> Any:
+        if isinstance(age, datetime.date) or (type(age) is int and 1800 <= age <= 2300):
+            raise InputError(
+                f"{age} is a date, not an age", remedy="Give the years from construction to then."
+            )
+        return age
 
     @field_validator("built", mode="before")
     @classmethod

@@ -62,6 +62,8 @@ _SHORTHAND = {
     "ipy": "in/year",
     "mmpy": "mm/year",
     "pcy": "lb/yd3",
+    "lb/cy": "lb/yd3",
+    "lbs/cy": "lb/yd3",
     "pcf": "lb/ft3",
     "knm": "kn m",
     "a/m2": "1000 ma/m2",  # anywhere else, `a` is a year

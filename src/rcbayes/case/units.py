@@ -46,7 +46,7 @@ _EXAMPLES = {
     "chloride": "% cement, % binder, % concrete, ppm, kg/m3 or lb/yd3",
     "potential": "mV or V, followed by CSE, SCE, Ag/AgCl or SHE",
     "stress": "MPa, GPa, psi or ksi",
-    "density": "kg/m3, lb/yd3 or lb/ft3",
+    "density": "kg/m3, lb/yd3 or pcf",
     "temperature": "K, °C or °F",
     "molarity": "mol/m3 or mol/L",
     "area": "mm2, cm2 or in2",
@@ -74,6 +74,7 @@ _TEMPERATURES = {
 }
 _MASS_SHARES = {"%": 1e-2, "percent": 1e-2, "ppm": 1e-6, "mg/kg": 1e-6, "g/kg": 1e-3}
 _FILLER = r"\b(?:by|of|the|mass|weight|wt|w/w|m/m|m|cl|chlorides?|dry)\b|[-.,()_]"
+_MASS_KEYS = {"cement": "cement_content", "concrete": "concrete_density"}
 _TYPICAL = {"cement": 350.0, "concrete": 2350.0, "volume": 1.0}
 
 
@@ -143,6 +144,11 @@ class Units:
         cement, own = (self._mass(name) or _TYPICAL[name] for name in ("cement", basis))
         return 0.01 * cement / (share * own)
 
+    def keys_used(self, unit: str) -> list[str]:
+        """The keys of `[structure]` that converting from a unit of chloride rests on."""
+        bases = {_chloride_basis(unit)[0], _chloride_basis(self.chloride)[0]}
+        return [key for basis, key in _MASS_KEYS.items() if basis in bases and len(bases) > 1]
+
     def _mass(self, basis: str) -> float | None:
         return {"cement": self.cement_content, "concrete": self.concrete_density}.get(basis, 1.0)
 
@@ -152,11 +158,12 @@ class Units:
             return share / base_share
         mass, base_mass = self._mass(basis), self._mass(base)
         if mass is None or base_mass is None:
-            keys = {"cement": "cement_content", "concrete": "concrete_density"}
-            needed = " and ".join(keys[name] for name in (basis, base) if not self._mass(name))
+            needed = " and ".join(
+                _MASS_KEYS[name] for name in (basis, base) if not self._mass(name)
+            )
             raise InputError(
                 f"converting chloride from '{unit}' to '{self.chloride}' needs {needed}",
-                remedy=f"Add {needed}, in kg/m3, to [structure].",
+                remedy=f"Add {needed}, in kg/m3 or as {{ value, unit }}, to [structure].",
             )
         return share * mass / (base_share * base_mass)
 

@@ -21,6 +21,7 @@ from rcbayes.errors import listing, refuse_overwriting
 from rcbayes.report.terminal import UNFIT, warning_line
 
 if TYPE_CHECKING:
+    from rcbayes.case import Case
     from rcbayes.study import PooledStudy, Study
 
 
@@ -47,6 +48,7 @@ def _inputs(study: Study, without: str = "this is a design-stage analysis") -> l
     lines += ["", "Variables"]
     for name, quantity in problem.quantities.items():
         lines.append(f"  {name}{f' ({quantity.unit})' * bool(quantity.unit)}: {quantity.statement}")
+    lines += _questions(study.case)
     for survey in study.surveys:
         lines += ["", f"Inspection '{survey.name}': {survey.count} readings from {survey.source}"]
         lines += [f"  {note}" for note in survey.notes]
@@ -56,6 +58,21 @@ def _inputs(study: Study, without: str = "this is a design-stage analysis") -> l
         ]
     if not study.surveys:
         lines += ["", f"No inspections: {without}."]
+    return lines
+
+
+def _questions(case: Case) -> list[str]:
+    lines = ["", "Limit states"] if case.limit_states else []
+    for state in case.limit_states:
+        target = "no target" if state.target_beta is None else f"target β = {state.target_beta:g}"
+        lines.append(f"  {state.name}: {state.describe()}; {target}")
+    if case.maintenance or case.campaigns:
+        lines += ["", "Plans"]
+    for plan in case.maintenance:
+        against = getattr(plan, "limit_state", None)
+        lines.append(f"  {plan.name}: {plan.kind}" + (f", against '{against}'" if against else ""))
+    for campaign in case.campaigns:
+        lines.append(f"  {campaign.name}: a campaign of {campaign.count} × {campaign.kind}")
     return lines
 
 

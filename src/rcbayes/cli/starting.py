@@ -35,6 +35,8 @@ def init(
     show(f"Wrote {', '.join(written)} in {folder}.")
     if workbook:
         show("Fill in the sheets you have readings for, and enable their blocks in case.toml.")
+        show(f"Next: rcbayes check {folder / 'case.toml'}")
+        return
     if "calibration.toml" in written:
         show(f"Calibrate: rcbayes calibrate {folder / 'calibration.toml'} --out {folder}")
     show(f"Next: rcbayes assess {folder / 'case.toml'} --out {folder / 'out'}")

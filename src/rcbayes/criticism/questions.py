@@ -1,14 +1,20 @@
-"""Doubts about what a case asks: its ages, and its limits."""
+"""Doubts about what a case asks: its ages, its concrete and its limits."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
-from rcbayes.case import Case
+from rcbayes.case import Case, densities
 from rcbayes.errors import Notice
 
 FINEST_CRACK_LIMIT = 0.04
 """mm. Usual limits are 0.1 to 1 mm, which is 0.004 to 0.039 in inches."""
+FIRST_CRACK = 0.05
+"""mm. The one limit under 0.1 in common use; any other with no unit may be inches, as 0.0625."""
+THINNEST_BAR = 2.5
+"""mm. In inches, the thickest bar is 2.26."""
+HIGHEST_USUAL = {"cement_content": 460, "concrete_density": 3000}
+"""kg/m³. In lb/yd³, mixes have 470 or more of cement, and ordinary concrete weighs about 4000."""
 
 
 def doubts(case: Case, *, today: float, last_reading: float) -> Iterator[Notice]:
@@ -29,10 +35,40 @@ def doubts(case: Case, *, today: float, last_reading: float) -> Iterator[Notice]
             f"{today:.3g} years old, so they say nothing about the years to come. "
             "Set a later horizon under [structure].",
         )
-    for state in case.limit_states:
-        if state.kind == "crack_width" and (state.limit or 0) < FINEST_CRACK_LIMIT:
+    yield from _concrete(case)
+    yield from _limits(case)
+
+
+def _concrete(case: Case) -> Iterator[Notice]:
+    for key, highest in HIGHEST_USUAL.items():
+        number = getattr(case.structure, key)
+        if number and number > highest and not isinstance(number, densities.Converted):
+            meant = densities.convert(densities.Density(value=number, unit="lb/yd3"))
             yield Notice(
                 "suspect_unit",
-                f"The limit of '{state.name}' is {state.limit:g} mm, finer than a visible crack. "
-                "A limit is always in mm, whatever the unit of the readings.",
+                f"{key} is read as {number:g} kg/m³, which is unusually high. If it is {number:g} "
+                f"lb/yd³ ({meant:.0f} kg/m³), write {key} = {{ value = {number:g}, "
+                'unit = "lb/yd3" }. If it is right, write it so with the unit "kg/m3".',
             )
+
+
+def _limits(case: Case) -> Iterator[Notice]:
+    for state in case.limit_states:
+        limit, bare = state.limit or 0.0, state.unit is None
+        if state.kind == "crack_width" and limit < FINEST_CRACK_LIMIT:
+            doubt = "finer than a visible crack"
+        elif state.kind == "crack_width" and bare and limit < 0.1 and limit != FIRST_CRACK:
+            doubt = "finer than the usual limits"
+        elif state.kind == "remaining_diameter" and bare and limit < THINNEST_BAR:
+            doubt = "thinner than any bar"
+        else:
+            continue
+        remedy = (
+            "A limit with no unit is in mm, whatever the unit of the readings: "
+            'for inches, add unit = "in".'
+            if bare
+            else "Check its unit."
+        )
+        yield Notice(
+            "suspect_unit", f"The limit of '{state.name}' is {limit:g} mm, {doubt}. {remedy}"
+        )

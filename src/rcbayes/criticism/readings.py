@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -42,6 +43,7 @@ def doubts(problem: Problem, evidence: Evidence) -> Iterator[Notice]:
     for survey in evidence.surveys:
         yield from _of_survey(problem, survey)
     yield from copies.doubts(evidence.surveys)
+    yield from _near_names(evidence)
     yield from _shrinking(evidence)
     if evidence.cores:
         yield from _profile_shapes(problem, evidence)
@@ -107,6 +109,21 @@ def _of_survey(problem: Problem, survey: Survey) -> Iterator[Notice]:
             f"{low:.0%} of the rates in '{survey.name}' are below {PASSIVE_RATE} µA/cm², as on "
             "passive steel. icorr is the rate once corrosion has started, so such readings make "
             "the structure look better than it is. Keep only readings on corroding bars.",
+        )
+
+
+def _near_names(evidence: Evidence) -> Iterator[Notice]:
+    spellings: dict[tuple[str, ...], list[str]] = {}
+    for name in dict.fromkeys(n for s in evidence.surveys for n in s.table["location"].unique()):
+        # Numbers stay whole, so that 1-12 is not taken for 11-2.
+        if parts := tuple(re.findall(r"\d+|[^\W\d_]", name.casefold())):
+            spellings.setdefault(parts, []).append(f"'{name}'")
+    if alike := [" / ".join(names) for names in spellings.values() if len(names) > 1]:
+        yield Notice(
+            "check_readings",
+            f"Some location names differ only in punctuation or spaces: {listing(alike, most=4)}. "
+            "They are taken as different spots, so their readings are not linked. "
+            "Spell a spot's name one way.",
         )
 
 

@@ -10,8 +10,10 @@ import numpy as np
 from rcbayes import limits
 from rcbayes.case.inspection import Inspection
 from rcbayes.errors import InputError
+from rcbayes.inspections.body import Body
 from rcbayes.inspections.columns import Columns
-from rcbayes.inspections.dates import age_at, as_date, day_comes_first, read_date
+from rcbayes.inspections.dates import age_at, as_date, day_comes_first, looks_like_date, read_date
+from rcbayes.inspections.headers import Header, columns_line
 from rcbayes.inspections.log import Log
 from rcbayes.inspections.sheet import Cell, show
 from rcbayes.inspections.values import is_missing
@@ -26,6 +28,8 @@ _OLD = 150
 
 def stated_age(entry: Inspection, built: Built, log: Log) -> float | None:
     """The age that the inspection's own keys give."""
+    if entry.date is not None:
+        _question_future([entry.date], log)
     if entry.date is None or (built is None and (entry.age or not KINDS[entry.kind].needs_age)):
         return entry.age
     age = age_at(entry.date, built)
@@ -38,11 +42,34 @@ def stated_age(entry: Inspection, built: Built, log: Log) -> float | None:
     return entry.age or age
 
 
-def no_age() -> InputError:
-    return InputError(
-        "the age of the structure at these readings is missing",
-        remedy="Add age (in years) or date to the inspection, or an age or date column.",
-    )
+def no_age(body: Body | None = None) -> InputError:
+    remedy = "Add age (in years) or date to the inspection, or an age or date column."
+    if body and (header := _unused_dates(body)):
+        remedy += (
+            f" The column '{header.text}' was not used: if it dates the readings, "
+            f"add {columns_line('date', header)}."
+        )
+    return InputError("the age of the structure at these readings is missing", remedy=remedy)
+
+
+def _unused_dates(body: Body) -> Header | None:
+    for header in body.headers:
+        cells = (body.sheet.get(row, header.column) for row in body.rows[:100])
+        if header not in body.roles.values() and (
+            re.search(r"\b(?:date|year)\b", header.name) or any(map(looks_like_date, cells))
+        ):
+            return header
+    return None
+
+
+def _question_future(dates: list[datetime.date], log: Log) -> None:
+    tomorrow = datetime.date.today() + datetime.timedelta(days=1)  # today, in some time zone
+    if dates and max(dates) > tomorrow:
+        log.warn(
+            "check_ages",
+            f"readings are dated {max(dates)}, which is in the future. Correct the date: too "
+            "great an age makes the structure look more durable than it is.",
+        )
 
 
 def read_ages(columns: Columns, built: Built) -> np.ndarray:
@@ -59,7 +86,7 @@ def read_ages(columns: Columns, built: Built) -> np.ndarray:
         log.note(f"The {records.fields['date'].label} was not used.")
     if role is None:
         if not optional:
-            raise no_age()
+            raise no_age(records.body)
         ages = np.full(len(records.kept), stated or np.nan)
     else:
         ages = (
@@ -110,16 +137,22 @@ def _from_dates(columns: Columns, built: Built, optional: bool) -> np.ndarray:
         day_first = None if date_format else day_comes_first(set(field.cells))
     except InputError as error:
         raise error.within(field.label) from None
+    dates: list[datetime.date] = []
 
     def read(cell: Cell) -> float:
         if optional and is_missing(cell):
             return np.nan
-        age = age_at(read_date(cell, date_format=date_format, day_first=day_first), built)
+        date = read_date(cell, date_format=date_format, day_first=day_first)
+        # The present year is not in the future, even before its 1 July.
+        if show(cell) != str(datetime.date.today().year):
+            dates.append(date)
+        age = age_at(date, built)
         if age > limits.HORIZON:
             raise InputError(f"'{show(cell)}' makes the age {age:.0f} years", remedy="Correct it.")
         return age
 
     ages = np.array(columns.records.parse("date", read))
+    _question_future(dates, columns.log)
     if day_first is not None:
         order = "day" if day_first else "month"
         columns.log.note(f"Dates were read {order} first, as some can be read no other way.")

@@ -11,13 +11,14 @@ from rcbayes.errors import InputError, listing
 from rcbayes.inspections.headers import (
     Header,
     assign,
+    by_phrase,
     candidates,
     looks_like_unit,
     one_named,
     roles_of,
 )
 from rcbayes.inspections.log import Log
-from rcbayes.inspections.numbers import starts_as_number
+from rcbayes.inspections.numbers import plain, starts_as_number
 from rcbayes.inspections.sheet import HEAD_ROWS, Cell, Sheet, fold, show
 from rcbayes.inspections.values import is_missing, looks_like_reading
 
@@ -87,6 +88,9 @@ def find_body(sheet: Sheet, entry: Inspection, log: Log) -> Body:
         body = Body(sheet, top, headers, assign(headers, entry), rows)
     except InputError as error:
         raise error.within(sheet.row_name(top)) from None
+    for role, header in body.roles.items():
+        if role not in entry.columns and by_phrase(header, role):
+            log.note(f"'{header.text}' was taken as the {role} column.")
     if sheet.form != "frame":
         _drop_other_rows(body, entry, log)
     if sheet.form == "text":
@@ -183,8 +187,8 @@ def _drop_other_rows(body: Body, entry: Inspection, log: Log) -> None:
             other["Remarks"].append(row)
         else:
             kept.append(row)
-    footer = len(kept)
-    while footer and _is_lone_text(sheet, kept[footer - 1]):
+    footer, findings = len(kept), {plain(word) for word in entry.findings or ()}
+    while footer and _is_lone_text(sheet, kept[footer - 1], findings):
         footer -= 1
     # Straight below the readings, a word in the value column is more likely a faulty reading,
     # and a short name a location without one.
@@ -204,11 +208,11 @@ def _statistic(body: Body, row: int, first: str) -> re.Match[str] | None:
     return STATISTIC.fullmatch(first) or STATISTIC.fullmatch(name)
 
 
-def _is_lone_text(sheet: Sheet, row: int) -> bool:
+def _is_lone_text(sheet: Sheet, row: int, findings: set[str]) -> bool:
     cells = sheet.filled(row)
     if len(cells) > 1 or re.match("#[A-Z]", show(cells[0])):  # as #DIV/0!
         return False
-    return not looks_like_reading(cells[0]) and not is_missing(cells[0])
+    return not (looks_like_reading(cells[0]) or is_missing(cells[0]) or plain(cells[0]) in findings)
 
 
 def _check_widths(body: Body) -> None:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from rcbayes.case.units import Units
+from rcbayes.case.units import Conversion, Units
 from rcbayes.errors import listing
 from rcbayes.inspections.log import Log
+from rcbayes.inspections.records import Records
 from rcbayes.models.readings import Column
 
 _DEEPEST_SLICE = (10.0, 500.0)
@@ -43,6 +44,39 @@ def question_values(table: pd.DataFrame, column: Column, units: Units, log: Log)
         message = f"far outside {usual}: {listing(wild, most=4)}. Check for another unit, "
         message += "a slipped decimal mark or a code for no reading."
     log.warn("suspect_unit", message)
+
+
+def question_last_row(table: pd.DataFrame, records: Records, to_base: Conversion, log: Log) -> None:
+    """Question a last reading with no name of its own that is the average of those above."""
+    sheet, last = records.sheet, len(records.positions) - 1
+    if len(table) < 4 or table.index[-1] != last:
+        return
+    names = table["location"]
+    if names.iloc[-1] and names.iloc[-1] != names.iloc[-2]:
+        return
+    written = (table["value"].to_numpy() - to_base.offset) / to_base.scale
+    above, final = written[:-1], written[-1]
+    places, gap = _decimals(final), abs(final - above.mean())
+    if np.ptp(above) == 0 or not final or gap > 0.5001 * 10.0**-places:
+        return
+    # A coarse reading often equals the rounded mean by chance, so it takes a second sign.
+    row = records.positions[last][0]
+    if (
+        (names.iloc[-2] and not names.iloc[-1])
+        or not sheet.filled(row - 1)
+        or (gap < 1e-9 and len(above) > 3 and not names.iloc[-1])
+        or all(_decimals(value) < places for value in np.unique(above))
+    ):
+        remedy = "drop it" if sheet.form == "frame" else f"add last_row = {row}"
+        log.warn(
+            "check_readings",
+            f"{table['place'].iloc[-1]} equals the average of the rows above, and was read as "
+            f"a reading. If it is their average, {remedy}.",
+        )
+
+
+def _decimals(number: float) -> int:
+    return len(f"{number:.6f}".rstrip("0").partition(".")[2])
 
 
 def question_depths(table: pd.DataFrame, log: Log) -> None:

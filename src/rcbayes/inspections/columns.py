@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,9 @@ from rcbayes.case.unit_words import normalise
 from rcbayes.case.units import Conversion, Units, split_potential
 from rcbayes.errors import InputError, listing
 from rcbayes.inspections.headers import looks_like_unit
+from rcbayes.inspections.inches import has_fraction
 from rcbayes.inspections.log import Log
+from rcbayes.inspections.numbers import Numbers, plain
 from rcbayes.inspections.records import Records
 from rcbayes.inspections.sheet import Cell, show
 from rcbayes.inspections.values import HAIRLINE, Values
@@ -119,6 +121,15 @@ class Columns:
         sentence = f"{what} read in '{scale.unit}'"
         self.log.note(sentence + (f", and converted to {base} (value{change})." if change else "."))
 
+    def _numbers_of(self, role: str, scale: Scale) -> Numbers:
+        records = self.records
+        if scale.quantity != "length" or not math.isclose(scale.to_base.scale, 25.4):
+            return records.numbers
+        cells = (records.fields[role].cells[at] for at in records.kept)
+        if first := next((c for c in cells if isinstance(c, str) and has_fraction(c)), None):
+            self.log.note(f"Fractions, as in '{first:.40}', were read as fractions of an inch.")
+        return replace(records.numbers, in_inches=True)
+
     def values(self) -> tuple[pd.DataFrame, Scale]:
         """The readings with their places and bounds. Missing ones are left out from here on."""
         records, column = self.records, KINDS[self.entry.kind].column
@@ -128,7 +139,8 @@ class Columns:
         to, given = scale.to_base, self.entry.hairline
         hairline = (HAIRLINE[0] / to.scale, HAIRLINE[1] / to.scale)
         hairline = (given.lower, given.upper) if given else hairline
-        reader = Values(self.entry, records.numbers, functools.cache(scale.same), hairline)
+        numbers = self._numbers_of(column.name, scale)
+        reader = Values(self.entry, numbers, functools.cache(scale.same), hairline)
 
         def read(cell: Cell) -> tuple[float, float, float] | None:
             found = reader.read(cell)
@@ -174,6 +186,13 @@ class Columns:
                 f"there are no readings: every {kind.column.name} is blank or missing",
                 remedy="Fill in the table, or remove this inspection from the case.",
             )
+        nothing = [records.places[at] for at in marked if plain(cells[at]) in ("none", "nil")]
+        if nothing and isinstance(kind, DamageReading):
+            self.log.warn(
+                "check_readings",
+                f"'none' or 'nil' is listed in missing, and so taken as not inspected "
+                f"({listing(nothing, most=4)}). If none was found, write 0: that is evidence.",
+            )
         if blank and (isinstance(kind, DamageReading) or kind.column.quantity == "yes_no"):
             self.log.warn(
                 "check_readings",
@@ -188,6 +207,9 @@ class Columns:
         if reader.undetected_seen:
             limit = self.entry.detection_limit
             self.log.note(f"'Not detected' was read as below {limit:g} {scale.unit}.")
+        for meaning in dict.fromkeys(reader.words_seen.values()):
+            words = [f"'{word}'" for word, own in reader.words_seen.items() if own == meaning]
+            self.log.note(f"Read as {meaning}: {listing(words)}.")
         if reader.hairlines_seen:
             low, high = (end * scale.to_base.scale for end in reader.hairline)
             self.log.note(f"'Hairline' was read as a width between {low:g} and {high:g} mm.")
@@ -195,8 +217,8 @@ class Columns:
             self.log.note("The Ag/AgCl electrode is taken as saturated with KCl.")
 
     def numbers(self, role: str, scale: Scale) -> np.ndarray:
-        same = functools.cache(scale.same)
-        found = self.records.parse(role, lambda cell: self.records.numbers.number(cell, same))
+        same, numbers = functools.cache(scale.same), self._numbers_of(role, scale)
+        found = self.records.parse(role, lambda cell: numbers.number(cell, same))
         return np.array(found) * scale.to_base.scale
 
     def slices(self) -> tuple[np.ndarray, np.ndarray]:
@@ -205,9 +227,10 @@ class Columns:
         role = "depth" if "depth" in records.fields else "to"
         scale = self.scale(role, "length")
         if role == "depth":
+            numbers = self._numbers_of(role, scale)
 
             def span(cell: Cell) -> tuple[float, float]:
-                top, bottom, unit = records.numbers.span(cell)
+                top, bottom, unit = numbers.span(cell)
                 if unit and not scale.same(unit):
                     raise InputError(
                         f"'{show(cell):.40}' is not a depth or a range of depths in {scale.unit}",

@@ -37,6 +37,11 @@ def age_at(date: datetime.date, built: datetime.date | int | None) -> float:
     return (date - as_date(built)).days / 365.25
 
 
+def looks_like_date(cell: Cell) -> bool:
+    text = fold(cell)
+    return bool(_YEAR_FIRST.fullmatch(text) or _YEAR_LAST.fullmatch(text))
+
+
 def day_comes_first(cells: Iterable[Cell]) -> bool | None:
     """What dates such as 25/03/2020 show of their column's order, if they agree."""
     shown = set()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from dataclasses import dataclass
 
@@ -17,6 +18,18 @@ _OTHER_NAMES = {
     "from": ("depth from", "from depth"),
     "to": ("depth to", "to depth"),
     "chloride": ("chloride content",),
+}
+# Failing those. A sample's number is not among them, since it may count slices; nor is a date of
+# testing, which may be long after the coring.
+_PHRASES = {
+    "location": re.compile(
+        r"(?:core|location)[ -]?(?:no|nr|num|number|#|id|name|ref|label)\.?|test location"
+    ),
+    "date": re.compile(
+        r"date (?:sampled|cored|taken|collected|measured|inspected|surveyed)"
+        r"|date of (?:sampling|coring|measurement|reading|inspection|survey)"
+        r"|(?:sample|sampling|core|coring|measurement|reading|inspection|survey) date"
+    ),
 }
 _FULL_WIDTH = str.maketrans("（）［］％", "()[]%")
 _BRACKETED = re.compile(r"(.*?) ?[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]")
@@ -85,7 +98,12 @@ def candidates(headers: list[Header], role: str, entry: Inspection) -> list[Head
     for name in names:
         if found := [h for h in headers if h.name == key(name) and h.column not in taken]:
             return found
-    return []
+    return [h for h in headers if by_phrase(h, role) and h.column not in taken]
+
+
+def by_phrase(header: Header, role: str) -> bool:
+    """Whether a header is a phrase for a role, as 'Core No.' is for a location."""
+    return role in _PHRASES and bool(_PHRASES[role].fullmatch(header.name))
 
 
 def assign(headers: list[Header], entry: Inspection) -> dict[str, Header]:
@@ -95,7 +113,7 @@ def assign(headers: list[Header], entry: Inspection) -> dict[str, Header]:
         if role in entry.columns:
             roles[role] = one_named(headers, entry.columns[role], asked_by=f"columns.{role}")
         elif found := candidates(headers, role, entry):
-            roles[role] = _only(found, role)
+            roles[role] = _only(found, role, is_role=True)
     if len({header.column for header in roles.values()}) < len(roles):
         raise InputError("columns gives one column two roles", remedy="Name each column once.")
     if ("x" in roles) != ("y" in roles):
@@ -130,11 +148,16 @@ def check_keys(entry: Inspection) -> None:
                 )
 
 
-def _only(found: list[Header], name: str) -> Header:
+def columns_line(role: str, header: Header) -> str:
+    """The line of a case file that gives a column a role."""
+    return f"columns = {{ {role} = {json.dumps(header.text, ensure_ascii=False)} }}"
+
+
+def _only(found: list[Header], name: str, *, is_role: bool = False) -> Header:
     if len(found) > 1:
         which = listing(f"'{header.text}' (column {header.column + 1})" for header in found)
-        raise InputError(
-            f"{len(found)} columns could be '{name}': {which}",
-            remedy="Rename all but one, or give the whole header of the one that is meant.",
-        )
+        remedy = "Rename all but one, or give the whole header of the one that is meant."
+        if is_role and len(named(found, found[0].text)) == 1:
+            remedy = f"Name the one that is meant, as {columns_line(name, found[0])}."
+        raise InputError(f"{len(found)} columns could be '{name}': {which}", remedy=remedy)
     return found[0]

@@ -10,7 +10,6 @@ from rcbayes.case import Case, Inspection, Structure, load_case
 from rcbayes.case.pooling import Pooling, PoolMember
 from rcbayes.case.quantities import Remarks
 from rcbayes.errors import InputError, listing
-from rcbayes.inspections.read import survey_names
 from rcbayes.inspections.sharing import MemberReader, Rows, Source, share_out
 from rcbayes.inspections.survey import Survey
 
@@ -158,7 +157,7 @@ def _member(
     count = len(own.inspections) - len(sources)
     sources += [Source(f"inspections[{i + 1}] of '{entry.name}'") for i in range(count)]
     reader = MemberReader(own, pooling, sources, owners)
-    surveys = tuple(reader.read(number, name) for number, name in enumerate(survey_names(own)))
+    surveys = reader.read_all()
     # So that the member's saved case says which rows were its own.
     picks = entry.where or {c: getattr(entry, level) for level, c in pooling.columns.items()}
     stated = [

@@ -9,11 +9,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from rcbayes.errors import InputError
+from rcbayes.inspections import inches
 from rcbayes.inspections.sheet import Cell, Percent, fold, show
 
 NUMBER = r"[-+]?(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)(?:e[-+]?\d{1,3})?"
 _WITH_UNIT = re.compile(rf'({NUMBER}) ?\(?((?:[^\W\d]|[%"])[^()]*)?\)?')
-_RANGE = re.compile(rf"({NUMBER}) ?([a-z]*?) ?(?:-|to|~|÷) ?({NUMBER}.*)")
+_RANGE = re.compile(rf'({NUMBER}) ?([a-z"]*?) ?(?:-|to|~|÷) ?({NUMBER}.*)')
 _PLAIN = re.compile(r"-?\d{1,15}(?:\.\d+)?", re.ASCII)
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
@@ -46,6 +47,8 @@ class Numbers:
     mark: str | None = None
     """The decimal mark, if it is stated or the table shows it."""
     stated: bool = False
+    in_inches: bool = False
+    """Whether the column is in inches, and so may hold fractions such as 1 1/4."""
 
     @classmethod
     def of(cls, cells: Iterable[Cell], *, stated: str | None, delimiter: str) -> Numbers:
@@ -86,7 +89,7 @@ class Numbers:
             number, unit = float(cell), "%" * isinstance(cell, Percent)
         elif isinstance(cell, str) and self.mark == "." and _PLAIN.fullmatch(cell):
             return float(cell), ""
-        elif isinstance(cell, str) and len(cell) < 60 and (m := _WITH_UNIT.fullmatch(plain(cell))):
+        elif m := _WITH_UNIT.fullmatch(self._text(cell)):
             number, unit = self._digits(m[1]), m[2] or ""
         else:
             raise not_a_number(cell)
@@ -96,7 +99,7 @@ class Numbers:
 
     def span(self, cell: Cell) -> tuple[float, float, str]:
         """A range such as '10-20 mm' as its ends and unit; a single number as equal ends."""
-        found = isinstance(cell, str) and len(cell) < 60 and _RANGE.fullmatch(plain(cell))
+        found = _RANGE.fullmatch(self._text(cell))
         if not found or found[2] == "e":
             number, unit = self.with_unit(cell)
             return number, number, unit
@@ -107,6 +110,14 @@ class Numbers:
                 remedy="Write it as 10-20.",
             )
         return low, high, unit
+
+    def _text(self, cell: Cell) -> str:
+        """The text of a cell that could spell a number; otherwise ''."""
+        if not isinstance(cell, str) or len(cell) >= 60:
+            return ""
+        if self.in_inches:
+            return inches.to_decimals(plain(inches.spell_out(cell)), self.mark or ".")
+        return plain(cell)
 
     def _digits(self, text: str) -> float:
         digits, mark = re.sub("[ '’]", "", text), self.mark
@@ -147,6 +158,12 @@ def not_a_number(cell: Cell) -> InputError:
         return InputError(
             f"the cell holds a formula error or a formula with no result ({text:.20})",
             remedy="Correct or clear it in the spreadsheet, and save again.",
+        )
+    if inches.has_fraction(text):
+        return InputError(
+            f"'{text:.40}' is not a number",
+            remedy="Write it with decimals. A fraction is read only in a column of inches, and "
+            "in lowest terms, as 3/4 or 1 1/2.",
         )
     return InputError(
         f"'{text:.40}' is not a number",

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from rcbayes import limits
+from rcbayes.case.base import together
 from rcbayes.case.files import read_bytes
 from rcbayes.case.inspection import Inspection
 from rcbayes.case.pooling import refusal
@@ -41,8 +42,7 @@ def read_surveys(case: Case) -> tuple[Survey, ...]:
     """The checked readings of each inspection, in the case's order. Raises `InputError`."""
     if case.pooling:
         raise refusal(case.path)
-    reader = Reader(case)
-    return tuple(reader.read(number, name) for number, name in enumerate(survey_names(case)))
+    return Reader(case).read_all()
 
 
 def survey_names(case: Case) -> list[str]:
@@ -81,6 +81,18 @@ class Reader:
 
     def finish(self, number: int, records: Records, table: pd.DataFrame) -> None:
         """Called with the readings that were kept, indexed as in `records`."""
+
+    def read_all(self) -> tuple[Survey, ...]:
+        """Raises one `InputError`, with the first fault of every inspection that has one."""
+        surveys, errors = [], []
+        for number, name in enumerate(survey_names(self.case)):
+            try:
+                surveys.append(self.read(number, name))
+            except InputError as error:
+                errors.append(error)
+        if errors:
+            raise together(errors)
+        return tuple(surveys)
 
     def read(self, number: int, name: str) -> Survey:
         entry, key = self.case.inspections[number], self.key(number)
@@ -149,6 +161,8 @@ class Reader:
         if hidden := sorted({records.positions[at][0] for at in table.index} & sheet.hidden):
             log.note(f"Hidden rows were read too: {listing(map(sheet.row_name, hidden))}.")
         checks.question_values(table, KINDS[entry.kind].column, self.units, log)
+        if entry.layout == "long" and scale.unit and not profile:
+            checks.question_last_row(table, records, scale.to_base, log)
         instrument = self._instrument(entry, scale.to_base.scale)
         if instrument["resolution"]:
             checks.question_resolution(table, instrument["resolution"], instrument["unit"], log)
@@ -156,6 +170,7 @@ class Reader:
             "table": table[[c for c in _COLUMNS if c in table]].reset_index(drop=True),
             "sha256": sha256,
             "coordinate_unit": coordinate_unit,
+            "written_unit": scale.unit,
             **instrument,
         }
 

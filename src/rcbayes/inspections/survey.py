@@ -47,6 +47,8 @@ class Survey:
     table: pd.DataFrame
     unit: str
     """The base unit of `value`, `resolution`, `error` and `summary`."""
+    written_unit: str = ""
+    """The unit in which a table gives its values."""
     summary: Summary | None = None
     summary_age: float | None = None
     resolution: float | None = None

@@ -19,6 +19,7 @@ _NOTES = (
     "Age is the age of the structure at the inspection.",
     "Use one location name for the same spot on every sheet and at every visit.",
     "Write 0 where you looked and found no crack, pit or loss. A blank is not inspected.",
+    "Every crack is taken to be caused by corrosion: leave out shrinkage, heat and load cracks.",
     "Write a reading beyond an instrument's range as a bound, such as < 0.02 or > 99.",
     "Write a slice as its range of depth, such as 10-20, or as the depth of its centre.",
     f"A crack width of hairline stands for {HAIRLINE[0]} to {HAIRLINE[1]} mm.",
