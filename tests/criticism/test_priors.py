@@ -1,5 +1,7 @@
 """Sensitivity to the priors, on exact draws from a conjugate posterior."""
 
+import re
+
 import builders
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ import rcbayes
 from rcbayes import assessment
 from rcbayes.analyses import checks, prior_sensitivity, visits
 from rcbayes.criticism import influence, priors
+from rcbayes.errors import Notice
 from rcbayes.progress import Progress
 from rcbayes.reliability import prior_draws
 from rcbayes.report.sections.priors import point
@@ -117,3 +120,23 @@ def test_a_conflict_with_a_default_prior_names_what_the_user_can_change(scatter,
     (own,) = (p for p in (*study.problem.parameters, *study.evidence.parameters) if p.name == name)
     (notice,) = priors.conflicts([own], {name: own.prior.value(np.linspace(3.9, 4.1, 50))})
     assert advice in notice.message
+    assert "the readings alone point above" in notice.message
+
+
+def test_a_verdict_gives_the_priors_figures_and_does_not_reassure_beside_a_conflict(wall):
+    _, draft = analysed(wall, 200)
+    said = point(draft.finish({}), "initiation")["Priors"]
+    assert re.fullmatch(r"Moving any one prior by one sd, .* gives [\d to]+ years\.", said)
+    draft.warnings.append(Notice("prior_data_conflict", ""))
+    assert "may move this further" in point(draft.finish({}), "initiation")["Priors"]
+
+
+def test_a_prior_that_takes_the_life_across_today_is_decisive(wall):
+    _, draft = analysed(wall, 12)
+    assert draft.summary["prior_sensitivity"]["limit_states"]["initiation"]["rests_on"] == []
+    life = draft.summary["limit_states"]["initiation"]["posterior"]["service_life"]
+    draft.summary["structure"]["age"] = life
+    prior_sensitivity.run(draft, Progress())
+    said = point(draft.finish({}), "initiation")["Rests on the prior"]
+    assert "Whether the limit is already reached turns on k." in said
+    assert "design life is met" not in said

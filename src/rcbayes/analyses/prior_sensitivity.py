@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 LIFE_CHANGE, BETA_CHANGE = 0.1, 0.2
 """A verdict rests on a prior that moves its service life by this share, or β at the design life
-by this much, or the service life across the design life. These are our own rules."""
+by this much, or the service life across the design life or today's age. The rules are our own."""
 _LEAST_CHANGE = 0.02
 _DRAWS, _SAMPLES = 2048, 2**19
 _LEAST_FAILURES, _LEAST_DRAWS = 100, 20
@@ -107,6 +107,7 @@ class _Verdict:
     target: float | None
     age: float
     """The design life, or the horizon if that is sooner."""
+    today: float
     least_pf: float
     """Below this, too few locations or draws fail for a change to be seen."""
     plain: Vector
@@ -127,6 +128,7 @@ class _Verdict:
             pf=float(np.interp(age, found["age"], found["pf"])),
             target=entry["target_pf"],
             age=age,
+            today=structure["age"],
             least_pf=(_LEAST_FAILURES / width if width > 1 else _LEAST_DRAWS) / len(shares),
             plain=shares.mean(axis=0),
         )
@@ -177,7 +179,8 @@ class _Verdict:
             x if x < horizon else math.nan for x in (low, high)
         )
         change = max(stated - low, high - stated) / max(stated, 1.0)
-        overturns = bool(low < self.age <= high and change >= _LEAST_CHANGE)
+        crosses = low < self.age <= high or (self.today > 0 and low <= self.today < high)
+        overturns = bool(crosses and change >= _LEAST_CHANGE)
         effect = max(effect, change / LIFE_CHANGE)
         decisive = bool(effect >= 1 or overturns)
         return found | {"effect": effect, "overturns": overturns, "decisive": decisive}

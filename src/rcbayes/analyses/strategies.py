@@ -112,11 +112,13 @@ def _table(choice: Choice) -> pd.DataFrame:
 
 def assumptions(decision: Decision) -> list[str]:
     plan = decision.plan
+    first, last = (round(age, 1) for age in (decision.today, decision.today + decision.years))
+    times = f"{plan.durability:g} times " * (plan.durability != 1)
     found = [
-        f"'{plan.name}' runs from {decision.today:g} to {decision.today + decision.years:g} years "
+        f"'{plan.name}' runs from {first:g} to {last:g} years "
         "in whole years. Nothing is charged or credited for the condition at the end.",
         f"In '{plan.name}', a repair renews the whole surface, which then lasts "
-        f"{plan.durability:g} times as long as the original (durability). Repairs are at least "
+        f"{times}as long as the original (durability). Repairs are at least "
         f"{plan.least_interval} years apart (least_interval), and there has been none so far.",
     ]
     if len(decision.thresholds):

@@ -202,6 +202,9 @@ def _curve(seen: Matrix | None, before: Matrix, after: Matrix) -> pd.DataFrame:
     ends = np.quantile(after, [0.001, 0.995])
     if seen is not None:
         ends = np.array([min(ends[0], seen.min()), max(ends[1], seen.max())])
+        if margin := np.ptp(seen) / 2:  # a long predicted tail would squeeze the readings together
+            bulk = np.quantile(after, [0.1, 0.9])
+            ends = ends.clip(min(seen.min() - margin, bulk[0]), max(seen.max() + margin, bulk[1]))
     grid = np.linspace(ends[0], ends[1], 161)
     low, middle, high = np.quantile(_shares(after, grid), [0.05, 0.5, 0.95], axis=0)
     return pd.DataFrame(

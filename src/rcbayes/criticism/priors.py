@@ -33,11 +33,13 @@ def conflicts(parameters: Sequence[Parameter], draws: Draws) -> Iterator[Notice]
             continue  # readings more precise than a typical instrument's are no cause for doubt
         if in_conflict(mean=z.mean(), variance=z.var()):
             low, high = (parameter.prior.value(np.float64(end)) for end in (-1.645, 1.645))
-            found = f"{np.median(draws[parameter.name]):.3g} {parameter.unit}".strip()
+            span = f"{low:.3g} to {high:.3g} {parameter.unit}".strip()
+            name = parameter.name if parameter.role == "median" else f"the {parameter.description}"
             yield Notice(
                 "prior_data_conflict",
-                f"The readings pull {parameter.name} to {found}, though its prior gave 90 % to "
-                f"{low:.3g} to {high:.3g}. The posterior is a compromise that may suit neither. "
+                f"For {name}, the readings alone point {'below' if z.mean() < 0 else 'above'} the "
+                f"prior's 90 % range of {span}. The result, "
+                f"{np.median(draws[parameter.name]):.3g}, is a compromise that may suit neither. "
                 f"{_remedy(parameter)}",
             )
 

@@ -138,7 +138,7 @@ def _doubts(rows: list[Row], year: int) -> list[Notice]:
         message = f"There are no usable results for {some(faulty)}. Any of them may be the worst."
         found.append(Notice("cases_missing", message))
     if uncosted := [row for row in rows if not row.currency]:
-        message = f"No total includes {some(uncosted)}. Their costs are unknown, not zero."
+        message = f"The totals leave out {some(uncosted)}, whose costs are unknown, not zero."
         found.append(Notice("costs_missing", message))
     if late := [r for r in rows if r.currency and (r.next_repair_year or year) < year]:
         message = (
@@ -149,8 +149,9 @@ def _doubts(rows: list[Row], year: int) -> list[Notice]:
         found.append(Notice("overdue_costs", message))
     if undated := [row for row in rows if row.dated is False]:
         message = (
-            f"Nothing dates {some(undated)}, so each is taken to have its case's age in {year}. If "
-            "that age is from an earlier year, less life is left. Set built under [structure]."
+            f"The year of construction is unknown for {some(undated)}, so each is taken to have "
+            f"its case's age in {year}. If that age is from an earlier year, less life is left. "
+            "Set built under [structure]."
         )
         found.append(Notice("undated", message))
     return found

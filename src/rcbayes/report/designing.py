@@ -32,6 +32,27 @@ def _state_names(summary: Entry) -> list[str]:
     return list(dict.fromkeys(name for o in summary["options"] for name in o["limit_states"]))
 
 
+def _closest(options: list[Entry]) -> list[str]:
+    """Of options that all fail, the one that meets every target for most of its design life."""
+    lives = {
+        option["name"]: (min(ages), option["design_life"])
+        for option in options
+        if (
+            ages := [
+                state["service_life"]
+                for state in option["limit_states"].values()
+                if state["met"] is False and state["service_life"] is not None
+            ]
+        )
+    }
+    name = max(lives, key=lambda name: lives[name][0] / lives[name][1], default=None)
+    if name is None or not lives[name][0]:
+        return []
+    return [
+        f"The closest is '{name}', which first misses one at {words.years(lives[name][0])} years."
+    ]
+
+
 def _comparison(summary: Entry) -> tuple[list[str], Rows]:
     """The findings in sentences, and a table whose first row is its header."""
     options = summary["options"]
@@ -56,7 +77,7 @@ def _comparison(summary: Entry) -> tuple[list[str], Rows]:
     if passing := [option["name"] for option in options if option["met"]]:
         return [f"Every target is met by: {'; '.join(passing)}.", *sentences], rows
     if all(option["met"] is False for option in options):
-        return ["No option meets every target.", *sentences], rows
+        return ["No option meets every target.", *_closest(options), *sentences], rows
     return ["No option is shown to meet every target: some are not judged.", *sentences], rows
 
 
@@ -73,7 +94,10 @@ def _design(summary: Entry) -> tuple[list[str], Rows]:
     if cover is None:
         sentences = [f"No mean cover {span} meets every target {when}."]
         if any(state["cover"] is None for state in summary["limit_states"].values()):
-            sentences.append(f"None suffices for {governing}: change the concrete or the target.")
+            sentences.append(
+                f"None suffices for {governing}: change the concrete or the target, or search "
+                "deeper covers with --highest."
+            )
     elif cover == lowest:
         sentences = [f"Every target is met {when} by {cover} mm, the least mean cover tried."]
     else:
@@ -104,10 +128,15 @@ def render(outcome: Outcome) -> str:
     sentences, rows = _content(outcome)
     if outcome.name == "design":
         title, options = f"Least cover: {summary['structure']}", [summary]
-        image = figures.covers(summary["limit_states"], curves)
+        states = list(summary["limit_states"].items())
+        # An image for each row of panels, so that a printed page can break between them.
+        images = [
+            figures.covers(dict(states[i : i + 2]), curves, min(len(states), 2))
+            for i in range(0, len(states), 2)
+        ]
     else:
         title, options = "Alternatives compared", summary["options"]
-        image = figures.options(_state_names(summary), options, curves)
+        images = [figures.options(_state_names(summary), options, curves)]
     return fill(
         "designing.html",
         title=title,
@@ -116,6 +145,6 @@ def render(outcome: Outcome) -> str:
         sentences=sentences,
         rows=rows,
         text_columns=_TEXT_COLUMNS[outcome.name],
-        image=image,
+        images=images,
         comparing=outcome.name == "comparison",
     )

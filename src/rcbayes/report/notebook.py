@@ -10,7 +10,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from rcbayes.errors import Notice
-from rcbayes.report import sections, verdict
+from rcbayes.report import dates, sections, verdict
 from rcbayes.report.templating import fill
 from rcbayes.report.terminal import UNFIT, warning_line
 
@@ -22,12 +22,13 @@ if TYPE_CHECKING:
 
 def of_results(results: Results) -> str:
     """The verdicts and the warnings. Results that are unfit for use show no figure."""
-    fit = results.converged
+    fit, as_at = results.converged, dates.as_at(results)
+    stage = verdict.DESIGN_STAGE if results.stage == "prior" else ""
     return _cell(
         results.summary["structure"]["name"],
         results.warnings,
         unfit=not fit,
-        lead=verdict.DESIGN_STAGE if results.stage == "prior" else "",
+        lead=" ".join(filter(None, [as_at and f"{as_at}.", stage])),
         verdicts=verdict.verdicts(results) if fit else (),
         blocks=_blocks(sections.lines(results) if fit else ()),
     )

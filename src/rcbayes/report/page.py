@@ -7,8 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from rcbayes.case.units import Units
 from rcbayes.errors import SERIOUS
-from rcbayes.report import sections, verdict
+from rcbayes.report import dates, sections, verdict
 from rcbayes.report.templating import fill
 from rcbayes.results import Results
 from rcbayes.updating import diagnostics
@@ -34,7 +35,8 @@ def render(results: Results) -> str:
         stage=results.stage,
         updated=updated,
         verdicts=verdict.verdicts(results),
-        serious=list(dict.fromkeys(w.code for w in results.warnings if w.code in SERIOUS)),
+        as_at=dates.as_at(results),
+        serious=[notice.message for notice in results.warnings if notice.code in SERIOUS],
         curves=curves,
         densities=parameters.densities(results) if updated else None,
         fits=_fits(results),
@@ -54,10 +56,12 @@ def _fits(results: Results) -> dict[str, Any]:
     if "profiles" in tables:
         slices = tables["readings"].query("kind == 'chloride_profile'")
         names = list(slices["location"].unique())
+        cover = results.summary["variables"].get("cover")
+        inches = bool(cover) and round(Units().conversion(cover["unit"], "length").scale) == 25
         found["undrawn"] = max(len(names) - MOST_CORES_DRAWN, 0)
         for first in range(0, min(len(names), MOST_CORES_DRAWN), 16):
             found["profiles"].append(
-                figures.profiles(names[first : first + 16], slices, tables["profiles"])
+                figures.profiles(names[first : first + 16], slices, tables["profiles"], inches)
             )
     if "predictive_checks" in tables:
         curves = tables["predictive_checks"]
@@ -65,11 +69,14 @@ def _fits(results: Results) -> dict[str, Any]:
         found["checks"] = [
             figures.checks(checked[i : i + 6], curves) for i in range(0, len(checked), 6)
         ]
-    for entry in inspections:
+    for entry, given in zip(
+        inspections, results.provenance["case"].get("inspections", ()), strict=False
+    ):
         if entry["kind"] == "half_cell" and entry["coordinate_unit"]:
             own = tables["readings"][tables["readings"]["inspection"] == entry["name"]]
+            unit, sheet = entry["coordinate_unit"], given.get("layout") == "grid"
             found["maps"] += [
-                (entry["name"], age, figures.potentials(visit, entry["coordinate_unit"]))
+                (entry["name"], age, figures.potentials(visit, unit, as_sheet=sheet))
                 for age, visit in own.groupby("age")
             ]
     return found

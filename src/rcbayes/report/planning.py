@@ -24,16 +24,20 @@ def _rounded(value: float, error: float) -> str:
     return money(round(value, -math.floor(math.log10(error))) if error > 0 else value)
 
 
+def _amounts(entry: Entry) -> list[str]:
+    """Cost, value, error and net, rounded so that the last is the difference of the first two."""
+    cost, value, error = float(f"{entry['discounted_cost']:.3g}"), entry["value"], entry["value_se"]
+    value = round(value, 1 - math.floor(math.log10(error))) if error > 0 else float(f"{value:.3g}")
+    return [money(cost), money(value, 9), money(error, 2), money(value - cost, 9)]
+
+
 def _rows(summary: Entry) -> list[list[str]]:
     """The first is the header."""
     return [["Campaign", "Age", "Cost", "Value", "± error", "Net", "Life narrowed"]] + [
         [
             entry["name"],
-            f"{entry['age']:.4g}",
-            money(entry["discounted_cost"]),
-            _rounded(entry["value"], entry["value_se"]),
-            money(entry["value_se"], 2),
-            _rounded(entry["net_value"], entry["value_se"]),
+            words.tenths(entry["age"]),
+            *_amounts(entry),
             _narrowing(entry),
         ]
         for entry in summary["campaigns"]
@@ -45,7 +49,7 @@ def _verdict(summary: Entry) -> list[str]:
     net, margin = best["net_value"], 2 * best["value_se"]
     if net <= -margin:
         return ["No campaign is worth its cost for this decision."]
-    gain = f"{_rounded(net, best['value_se'])} {currency} net of its cost"
+    gain = f"about {_rounded(net, best['value_se'])} {currency} net of its cost"
     if net <= margin:
         return [f"'{best['name']}' ranks first, at {gain}, which cannot be told from nothing."]
     close = [
@@ -53,7 +57,7 @@ def _verdict(summary: Entry) -> list[str]:
         for other in others
         if net - other["net_value"] < (margin**2 + 4 * other["value_se"] ** 2) ** 0.5
     ]
-    when = f" at {best['age']:.4g} years of age" * (best["age"] > summary["plan"]["age"])
+    when = f" at {words.tenths(best['age'])} years of age" * (best["age"] > summary["plan"]["age"])
     found = [f"Do '{best['name']}'{when}: it is expected to save {gain}."]
     return found + [f"Within Monte Carlo error, {listing(close)} would do as well."] * bool(close)
 
@@ -71,8 +75,10 @@ def _sentences(summary: Entry) -> list[str]:
             words.years(None if life[key] >= life["horizon"] else life[key], life["horizon"])
             for key in ("q05", "q95")
         )
-        span = low if low == high else f"{low} to {high}"
-        found.append(f"The service life without repair is 90 % sure to be {span} years.")
+        span = f"90 % sure to be {low if low == high else f'{low} to {high}'} years"
+        if beyond:
+            span = f"95 % sure to be {'at least ' * (low != high)}{low} years"
+        found.append(f"Without repair, the service life for '{plan['limit_state']}' is {span}.")
         sharpest = max(entries, key=lambda entry: entry["life_narrowing"] or 0.0)
         if (sharpest["life_narrowing"] or 0.0) >= 0.05:
             found[-1] += (

@@ -6,8 +6,9 @@ import math
 from dataclasses import dataclass
 
 from rcbayes.errors import listing
+from rcbayes.report import dates
 from rcbayes.report.cautions import INDICATIVE, indicative
-from rcbayes.report.words import Entry, number, share, years
+from rcbayes.report.words import Entry, number, share, tenths, years
 from rcbayes.results import Results
 
 _TAGS = {
@@ -31,7 +32,7 @@ class RepairVerdict:
 
 
 def verdicts(results: Results) -> list[RepairVerdict]:
-    structure, found = results.summary["structure"], []
+    structure, found = dates.dated(results.summary["structure"], results), []
     for name, entry in results.summary["maintenance"].items():
         if entry["kind"] not in _KINDS:
             continue
@@ -69,26 +70,27 @@ def _deadline(age: float) -> str:
 
 
 def _ages(ages: list[float]) -> str:
-    return listing((f"{age:.4g}" for age in ages), most=20)
+    return listing(map(tenths, ages), most=20)
 
 
 def _due(entry: Entry, found: Entry, structure: Entry) -> str:
+    year = "" if found.get("due") is None else dates.beside(structure, found["due"])
     match found["status"]:
         case "not_needed":
             return f"no repair needed within {structure['horizon']} years"
         case "overdue":
-            return f"already overdue: a repair fell due at {years(found['due'])} years"
+            return f"already overdue: a repair fell due at {years(found['due'])} years{year}"
         case "no_threshold":
             age = years(found["lifetime"]["q50"], structure["horizon"])
             return f"half of all locations reach the limit at {age} years"
     if entry["kind"] == "gamma_process":
-        return f"repair by {_deadline(found['due'])} years"
+        return f"repair by {_deadline(found['due'])} years{year}"
     count, first = len(found["repair_ages"]), years(found["due"])
     if found["exhausted"] is not None:
-        return f"runs out of repairs at {found['exhausted']:.4g} years, after {count}"
+        return f"runs out of repairs at {tenths(found['exhausted'])} years, after {count}"
     if count == 1:
-        return f"one repair in {structure['horizon']} years, at {first}"
-    return f"{count} repairs in {structure['horizon']} years, the first at {first}"
+        return f"one repair in {structure['horizon']} years, at {first}{year}"
+    return f"{count} repairs in {structure['horizon']} years, the first at {first}{year}"
 
 
 def _threshold(entry: Entry) -> dict[str, str]:
@@ -114,13 +116,13 @@ def _imperfect(entry: Entry, found: Entry, structure: Entry) -> dict[str, str]:
         points["Lowest reliability"] = _percent(found["lowest_reliability"])
     if found["exhausted"] is not None:
         points["Runs out"] = (
-            f"Another repair is needed at {found['exhausted']:.4g} years, and the plan has no "
+            f"Another repair is needed at {tenths(found['exhausted'])} years, and the plan has no "
             "degree left for it"
         )
     if found["ineffective"] is not None:
         points["Not held"] = (
             f"Repairs cannot keep reliability above the threshold: that at "
-            f"{found['ineffective']:.4g} years does not hold it for one year"
+            f"{tenths(found['ineffective'])} years does not hold it for one year"
         )
     if entry["method"] == "weibull":
         fit = "" if found["ks"] is None else f", off by at most {found['ks']:.3f} in probability"

@@ -11,6 +11,8 @@ from rcbayes.results.outcome import Outcome
 
 _WELL, _HARDLY = 0.5, 0.15
 """Narrowings above and below which a quantity is named in the verdict."""
+_ENOUGH_TRIALS = 20
+_LIFE = ": service life"
 
 
 def _narrowing(entry: Entry) -> float | None:
@@ -35,11 +37,22 @@ def _rows(summary: Entry) -> list[list[str]]:
     ]
 
 
+def _life(entry: Entry) -> str:
+    before, after = words.years(entry["width_before"]), words.years(entry["width"])
+    change = f"narrow from {before} to {after}"
+    if before == after or entry["width"] > entry["width_before"]:
+        change = f"stay about {before}"
+    name = entry["quantity"].removesuffix(_LIFE)
+    return f"The 90 % range of the service life for '{name}' would {change} years in width."
+
+
 def _sentences(summary: Entry) -> list[str]:
     shares = {entry["quantity"]: _narrowing(entry) for entry in summary["quantities"]}
     well = [name for name, share in shares.items() if share is not None and share >= _WELL]
     hardly = [name for name, share in shares.items() if share is not None and share < _HARDLY]
-    found = [
+    lives = [entry for entry in summary["quantities"] if entry["quantity"].endswith(_LIFE)]
+    found = [_life(entry) for entry in lives if entry["width_before"]]
+    found += [
         f"The survey can be expected to halve, or better, the range of {listing(well, most=12)}."
         if well
         else "The survey cannot be expected to halve the range of anything."
@@ -58,6 +71,11 @@ def _sentences(summary: Entry) -> list[str]:
         f"Simulated: {plan}, on {count} imagined structure{'s' * (count > 1)} "
         f"drawn from {source}{f', with {fixed}' * bool(summary['truth'])}."
     )
+    if count < _ENOUGH_TRIALS:
+        found.append(
+            f"With so few trials these figures are rough, and another seed may give others. Run "
+            f"{_ENOUGH_TRIALS} or more before deciding."
+        )
     return found
 
 

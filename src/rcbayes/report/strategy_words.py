@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from rcbayes.errors import listing
-from rcbayes.report import words
+from rcbayes.report import dates, words
 from rcbayes.report.words import Entry
 
 NAMES = {
@@ -22,7 +22,7 @@ def money(value: float, digits: int = 3) -> str:
 
 
 def ages(values: list[float]) -> str:
-    texts = [f"{age:.4g}" for age in values]
+    texts = [words.tenths(age) for age in values]
     if len(texts) > 5:
         return f"{', '.join(texts[:3])} and so on up to {texts[-1]}"
     return listing(texts) or "none"
@@ -31,21 +31,45 @@ def ages(values: list[float]) -> str:
 def action(plan: Entry, found: Entry) -> str:
     """The recommended strategy, as an instruction."""
     kind = found["recommended"]
-    own = found["strategies"][kind]
-    due = own["repair_ages"]
+    due = found["strategies"][kind]["repair_ages"]
     if kind == "do_nothing":
-        return f"do nothing up to {plan['until']:.4g} years"
+        return f"do nothing up to {words.tenths(plan['until'])} years"
+    now = bool(due) and abs(due[0] - plan["age"]) <= 1e-6
+    later = due[1:] if now else due
+    when = f"at {ages(later)} years of age{dates.beside(plan, *later)}" if later else ""
     if kind == "threshold":
-        when = f"most likely at {ages(due)} years" if due else "which most likely never happens"
-        now = own["chance_repair_now"]
-        return (
-            f"look every year, starting now, and repair whenever {words.share(own['threshold'])} "
-            f"of the surface is affected, {when}"
-            + (f" (the chance that it is due now is {words.chance(now)})" if now >= 0.05 else "")
+        return _watching(plan, found, when, now=now)
+    return "repair now" + f", and again {when}" * bool(when) if now else f"repair {when}"
+
+
+def _watching(plan: Entry, found: Entry, when: str, *, now: bool) -> str:
+    """`now` is whether the first repair is most likely today's, and `when` tells of the others."""
+    own = found["strategies"]["threshold"]
+    share, chance = words.share(own["threshold"]), own["chance_repair_now"]
+    if now or found["overdue"]:
+        unless = (
+            f", unless a survey finds under {share} of the surface affected (the chance of that "
+            f"is {words.chance(1 - chance)})"
         )
-    if abs(due[0] - plan["age"]) > 1e-6:
-        return f"repair at {ages(due)} years of age"
-    return "repair now" + (f", and again at {ages(due[1:])} years of age" if due[1:] else "")
+        return (
+            f"repair now{unless * (chance < 0.99)}; then look every year, and repair whenever "
+            f"{share} is affected" + f", most likely {when}" * (now and bool(when))
+        )
+    text = f"look every year, starting now, and repair whenever {share} of the surface is affected"
+    already = f"a {words.chance(chance)} chance that this is so already"
+    if when:
+        return f"{text}, most likely {when}" + f" (there is {already})" * (chance >= 0.05)
+    never = (
+        f"a better than even chance that it is not so before {words.tenths(plan['until'])} years"
+    )
+    return f"{text} (there is {f'{already}, but ' * (chance >= 0.05)}{never})"
+
+
+def free_looks(plan: Entry, found: Entry) -> str:
+    """A caution, if the advice is to watch the structure and that was given no price."""
+    if found["recommended"] != "threshold" or plan["monitoring_cost"]:
+        return ""
+    return "The yearly look is taken to cost nothing, which favours this advice."
 
 
 def headline(plan: Entry, found: Entry) -> str:
@@ -54,10 +78,12 @@ def headline(plan: Entry, found: Entry) -> str:
         start = "Already overdue, and no" if found["overdue"] else "No"
         peak = words.share(found["strategies"][found["recommended"]]["pf"])
         return f"{start} strategy meets the target. The least bad, to {advice}, peaks at {peak}."
+    if found["overdue"] and found["recommended"] == "threshold":
+        return f"{advice[0].upper()}{advice[1:]}. The repair is already overdue."
     if found["overdue"]:
         return f"Already overdue: {advice}."
     if found["recommended"] == "do_nothing":
-        return f"No repair needed up to {plan['until']:.4g} years."
+        return f"No repair needed up to {words.tenths(plan['until'])} years."
     if not found["repair_needed"]:
         return f"No repair needed to meet the target, but it is cheaper to {advice}."
     return f"{advice[0].upper()}{advice[1:]}."
@@ -68,6 +94,7 @@ def reasons(plan: Entry, found: Entry) -> list[str]:
         found["strategies"][found["recommended"]]["cost"],
         found["strategies"]["do_nothing"],
     )
+    free = free_looks(plan, found)
     spread = f" (90 % range {money(cost['q05'])} to {money(cost['q95'])})"
     allowed = (
         "There is no target, so cost alone decides."
@@ -75,11 +102,12 @@ def reasons(plan: Entry, found: Entry) -> list[str]:
         else f"The target, β = {plan['target_beta']:g}, allows {words.share(plan['target_share'])}."
     )
     return [
-        f"The expected cost up to {plan['until']:.4g} years, discounted to today, is "
+        f"The expected cost up to {words.tenths(plan['until'])} years, discounted to today, is "
         f"{money(cost['mean'])} {plan['currency']}{spread * (cost['q05'] < cost['q95'])}.",
         f"The share of the surface where {plan['description']} is "
         f"{words.share(found['share_today'])} today, and would reach {words.share(idle['pf'])} "
         f"without repair. {allowed}",
+        *[f"{free} Set monitoring_cost to price it."] * bool(free),
     ]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import functools
 from typing import Any
 
@@ -20,9 +21,11 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    for name in ("number", "index", "years", "share", "chance", "unit"):
+    for name in ("number", "index", "years", "share", "chance", "unit", "learnt"):
         environment.filters[name] = getattr(words, name)
     environment.filters["listing"] = listing
+    environment.globals["parameter"] = words.parameter
+    environment.globals["date_today"] = lambda: datetime.datetime.now(datetime.UTC).date()
     return environment
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from rcbayes.report import cautions, odds, sections, words
+from rcbayes.report import cautions, dates, odds, sections, words
 from rcbayes.report.sections import form, priors
 from rcbayes.report.terminal import UNFIT, with_warnings
 from rcbayes.report.words import Entry
@@ -30,7 +30,8 @@ class Verdict:
 
 
 def verdicts(results: Results) -> list[Verdict]:
-    structure, states = results.summary["structure"], results.summary["limit_states"]
+    structure = dates.dated(results.summary["structure"], results)
+    states = results.summary["limit_states"]
     found = [
         (_member_verdict if "period" in entry else _verdict)(name, entry, structure, results.stage)
         for name, entry in states.items()
@@ -44,19 +45,19 @@ def verdicts(results: Results) -> list[Verdict]:
 
 def _verdict(name: str, entry: Entry, structure: Entry, stage: str) -> Verdict:
     found, target = entry[stage], entry["target_beta"]
-    today, design, horizon = structure["age"], structure["design_life"], structure["horizon"]
-    shares = _shares(found, today)
+    today, horizon = structure["age"], structure["horizon"]
+    shares = _shares(found, structure)
     if target is None:
         points = {"Limit": f"{entry['description'].capitalize()}.", "Surface affected": shares}
         return Verdict(name, "open", "no target is set", points)
     allowed = words.share(entry["target_pf"], 1e-12)
     points = {
         "Limit": f"When {entry['description']} on {allowed} of the surface (β = {target:g}).",
-        "How sure": _confidence(found, design, horizon),
+        "How sure": _confidence(found, structure),
         "Surface affected": shares,
         "What changed": _change(entry["prior"], found, horizon) if stage == "posterior" else "",
     }
-    status, headline = _headline(found["service_life"], today, design, horizon)
+    status, headline = _headline(found["service_life"], structure)
     latest = found["service_life_q95"]
     if (
         status == "reached"
@@ -69,7 +70,7 @@ def _verdict(name: str, entry: Entry, structure: Entry, stage: str) -> Verdict:
 
 def _member_verdict(name: str, entry: Entry, structure: Entry, stage: str) -> Verdict:
     found, target = entry[stage], entry["target_beta"]
-    today, design, horizon = structure["age"], structure["design_life"], structure["horizon"]
+    today, horizon = structure["age"], structure["horizon"]
     points = {"Limit": f"{entry['description'].capitalize()}, with {entry['behaviour']} bars."}
     status: Status = "open"
     headline = "no target is set"
@@ -78,8 +79,8 @@ def _member_verdict(name: str, entry: Entry, structure: Entry, stage: str) -> Ve
             f"The chance of that, {odds.PERIODS[entry['period']]}, is to stay under "
             f"{odds.probability(entry['target_pf'], 0)} (β = {target:g})."
         )
-        points["How sure"] = _confidence(found, design, horizon, "meeting the target for")
-        status, headline = _headline(found["service_life"], today, design, horizon)
+        points["How sure"] = _confidence(found, structure, "meeting the target for")
+        status, headline = _headline(found["service_life"], structure)
         headline = (
             headline.replace("not reached within", "target met for all")
             .replace("reached at", "target missed from")
@@ -112,7 +113,8 @@ def _chances(found: Entry, today: float) -> str:
     return " ".join(sentences)
 
 
-def _headline(life: float | None, today: float, design: float, horizon: int) -> tuple[Status, str]:
+def _headline(life: float | None, structure: Entry) -> tuple[Status, str]:
+    today, design, horizon = structure["age"], structure["design_life"], structure["horizon"]
     lasting: Status = "outlived" if today >= design else "met"
     if life is None and horizon < today:
         return "open", f"not reached within {horizon} years; its state today is not predicted"
@@ -122,7 +124,11 @@ def _headline(life: float | None, today: float, design: float, horizon: int) -> 
         return "reached", "reached from the start"
     gap = abs(_difference(life, today))
     when = f"{_span(gap)} {'ago' if life <= today else 'from now'}" if gap else "which is now"
-    headline = f"reached at about {_span(life)}{f', {when}' * bool(today)}"
+    headline = f"reached at about {_span(life)}"
+    if year := dates.year(structure, life):
+        headline += f", in {year}"
+    elif today:
+        headline += f", {when}"
     return "reached" if life <= today else lasting if life >= design else "short", headline
 
 
@@ -142,21 +148,41 @@ def _range(found: Entry, horizon: int) -> str:
     return f"{low} years" if low == high else f"{low} to {high} years"
 
 
-def _confidence(found: Entry, design: float, horizon: int, meeting: str = "lasting") -> str:
+def _sure(found: Entry, structure: Entry) -> str:
+    low, high = found["service_life_q05"], found["service_life_q95"]
+    horizon = f"the horizon of {structure['horizon']} years"
+    if low is None:
+        return f"The 90 % range of that age lies wholly beyond {horizon}."
+    if high is None:
+        return (
+            f"That age is 95 % sure to be at least {_span(low)}{dates.beside(structure, low)}, "
+            f"and may lie beyond {horizon}."
+        )
+    first, last = (dates.year(structure, age) for age in (low, high))
+    years = f" ({first} to {last})" if first != last else dates.beside(structure, low)
+    return f"That age is 90 % sure to be {_range(found, structure['horizon'])}{years}."
+
+
+def _confidence(found: Entry, structure: Entry, meeting: str = "lasting") -> str:
     if found["chance_met"] is None:
         return "The target is too rare for this simulation to give a credible range."
     if found["draws"] == 1:
         return "The case treats every structure-wide value as known, so there is no credible range."
-    return (
-        f"That age is 90 % sure to be {_range(found, horizon)}. The chance of {meeting} the "
-        f"design life of {design:g} years is {words.chance(found['chance_met'])}."
+    design, life = structure["design_life"], found["service_life"]
+    text = (
+        f"{_sure(found, structure)} The chance of {meeting} the design life of {design:g} years"
+        f"{dates.beside(structure, design)} is {words.chance(found['chance_met'])}"
     )
+    if life is not None and life < design and found["chance_met"] >= 0.5:
+        text += ", but the other cases miss by so much that the target is missed on average"
+    return f"{text}."
 
 
-def _shares(found: Entry, today: float) -> str:
-    parts = []
+def _shares(found: Entry, structure: Entry) -> str:
+    parts, today = [], structure["age"]
     if today and found["today"]:
-        parts.append(f"{words.affected(found, 'today')} today")
+        year = dates.year(structure, today)
+        parts.append(f"{words.affected(found, 'today')} {f'in {year}' if year else 'today'}")
     if found["design_life"]:
         parts.append(f"{words.affected(found)} at {found['design_life']['age']:g} years")
     return f"{' and '.join(parts).capitalize()}." if parts else ""
@@ -181,6 +207,8 @@ def _change(prior: Entry, posterior: Entry, horizon: int) -> str:
 def as_text(results: Results) -> str:
     """The verdict and the warnings, for a terminal."""
     lines = [results.summary["structure"]["name"]]
+    if as_at := dates.as_at(results):
+        lines.append(f"{as_at}.")
     if results.stage == "prior":
         lines.append(DESIGN_STAGE)
     if not results.converged:

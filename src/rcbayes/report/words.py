@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,10 +11,15 @@ Entry = Mapping[str, Any]
 """A summary, or any table of names within one."""
 
 MISSING = "–"
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def _absent(value: float | None) -> bool:
     return value is None or math.isnan(value)
+
+
+def power(exponent: int) -> str:
+    return f"10{str(exponent).translate(_RAISED)}" if exponent else "1"
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -25,7 +31,8 @@ def number(value: float | None, digits: int = 3) -> str:
         if min(10**digits, 1000) <= abs(rounded) < 1e9
         else f"{rounded:.{digits}g}"
     )
-    return text.replace("-", "−")
+    text, _, exponent = text.partition("e")
+    return text.replace("-", "−") + (f"\u00a0×\u00a0{power(int(exponent))}" if exponent else "")
 
 
 def index(beta: float | None) -> str:
@@ -37,6 +44,11 @@ def years(age: float | None, horizon: float | None = None) -> str:
     if age is None or _absent(age):
         return MISSING if horizon is None else f"over {horizon:g}"
     return f"{age:.1f}".removesuffix(".0") if age < 9.95 else f"{age:.0f}"
+
+
+def tenths(age: float) -> str:
+    """An age in a plan, whose steps are whole years from today's."""
+    return f"{age:.1f}".removesuffix(".0")
 
 
 def share(value: float | None, floor: float = 0.001) -> str:
@@ -69,7 +81,23 @@ def unit(text: str) -> str:
         ("year^0.5", "√year"),
     ):
         text = text.replace(typed, printed)
-    return text
+    return re.sub(r"\bum\b", "µm", text)
+
+
+def parameter(summary: Entry, name: str, article: str = "") -> str:
+    """A variable's median by its symbol, and a scatter or an instrument's error in words."""
+    entry = summary["scatter"].get(name) or summary["instruments"].get(name)
+    return f"{article} {entry['description']}".lstrip() if entry else name
+
+
+def learnt(entry: Entry) -> str:
+    """How far the readings narrowed a parameter, or else whether they moved it."""
+    if (entry["narrowing"] or 0) >= 0.1:
+        return chance(entry["narrowing"])
+    before = entry["prior"]
+    # About half of the prior's standard deviation, on either side.
+    low, high = (before["q50"] + 0.3 * (before[end] - before["q50"]) for end in ("q05", "q95"))
+    return "little or none" if low <= entry["posterior"]["q50"] <= high else "moved, not narrowed"
 
 
 def life(found: Entry, horizon: float) -> str:

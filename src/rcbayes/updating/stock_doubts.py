@@ -38,19 +38,21 @@ def _read_at(part: Part, name: str, variable: str) -> NDArray[np.float64]:
 
 
 def _few_members(hierarchy: Hierarchy) -> Iterator[Notice]:
-    lacking: dict[tuple[str, int], list[str]] = {}
+    lacking: dict[tuple[str, str], list[str]] = {}
     for (name, level), spread in hierarchy.spreads.items():
         read = [part.entry for part in hierarchy.parts if part.is_read(name)]
-        count = len({entry.structure for entry in read})
+        count = structures = len({entry.structure for entry in read})
         if level == "zones":  # each further structure takes up one zone's worth
             count = len(read) - max(count - 1, 0)
+        compared = f"only {count} {level.removesuffix('s' * (count == 1))}"
+        if level == "zones" and structures > 1:
+            compared = f"{len(read)} zones in {structures} structures, worth {compared} in one"
         if isinstance(spread, Parameter) and count < FEW:
-            lacking.setdefault((level, count), []).append(name)
-    for (level, count), names in lacking.items():
-        compared = f"{count} {level.removesuffix('s' * (count == 1))}"
+            lacking.setdefault((level, compared), []).append(name)
+    for (level, compared), names in lacking.items():
         yield Notice(
             "few_members",
-            f"The readings of {listing(names)} compare no more than {compared}, "
+            f"The readings of {listing(names)} come from {compared}: "
             f"too few to learn how {level} differ. How much they share, and the range for a new "
             f"one, rest on the prior of that spread. State between_{level} if you know better.",
         )

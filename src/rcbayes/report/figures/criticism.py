@@ -104,8 +104,11 @@ def stages(curves: pd.DataFrame, states: Entry, structure: Entry) -> Figure:
 
 
 @canvas.image
-def forecasts(table: pd.DataFrame) -> Figure:
-    """Each reading against the range in which the visit before expected it."""
+def forecasts(table: pd.DataFrame, kinds: Entry) -> Figure:
+    """Each reading against the range in which the visit before expected it.
+
+    `kinds` has each inspection's kind, by its name.
+    """
     groups = table.groupby(["readings_up_to", "inspection"], sort=False)
     figure, panels = canvas.panels(len(groups), 2, 2.6)
     for axes, ((age, name), own) in zip(panels, groups, strict=True):
@@ -124,6 +127,10 @@ def forecasts(table: pd.DataFrame) -> Figure:
                 axes.plot(x[kept], values, "o", ms=2.6, color=colour, label=label, rasterized=many)
         axes.set(xlabel="Readings, in the order of their forecasts", xticks=[])
         axes.set_ylabel(words.unit(own["unit"].iloc[0]))
+        if kinds[name] == "corrosion_state":
+            axes.set(
+                ylabel="Corroding", ylim=(-0.25, 1.25), yticks=[0, 1], yticklabels=["No", "Yes"]
+            )
         canvas.title(axes, f"Foreseen at {age:.3g} years: {name}")
     canvas.legend(figure)
     return figure

@@ -41,22 +41,26 @@ def fragility(levels: Entry, stage: str) -> Figure:
 
 @canvas.image
 def ratio(stages: Entry, stage: str) -> Figure:
-    figure, (left, middle, right) = canvas.panels(3, 3, 2.5, left=0.55)
     found = {key: _floats(values) for key, values in stages[stage].items()}
-    age = found["age"]
-    left.fill_between(age, found["q05"], found["q95"], **canvas.shade("90 % of sections"))
+    age, varies = found["age"], np.nanmax(found["sd"], initial=0) > 1e-6
+    count = 3 if varies else 1
+    figure, (left, *others) = canvas.panels(count, count, 2.5, left=0.55)
+    if varies:
+        left.fill_between(age, found["q05"], found["q95"], **canvas.shade("90 % of sections"))
     left.plot(age, found["mean"], color=POSTERIOR, label="Mean")
     if stage != "prior":
         left.plot(
             age, stages["prior"]["mean"], color=PRIOR, ls="--", label="Mean before inspection"
         )
-    middle.plot(age, found["sd"], color=POSTERIOR)
-    for index, key in enumerate(("skewness", "kurtosis"), 1):
-        right.plot(age, found[key], **_style(index, key.capitalize()))
-    if np.nanmax(found["kurtosis"], initial=0) > 12:  # both are huge while few sections corrode
-        right.set_yscale("symlog", linthresh=10, linscale=2)
-        right.yaxis.set_major_formatter("{x:g}")
-    for axes, title in zip(figure.axes, ("ψ", "Its standard deviation", "Its shape"), strict=True):
+    if varies:
+        middle, right = others
+        middle.plot(age, found["sd"], color=POSTERIOR)
+        for index, key in enumerate(("skewness", "kurtosis"), 1):
+            right.plot(age, found[key], **_style(index, key.capitalize()))
+        if np.nanmax(found["kurtosis"], initial=0) > 12:  # both are huge while few corrode
+            right.set_yscale("symlog", linthresh=10, linscale=2)
+            right.yaxis.set_major_formatter("{x:g}")
+    for axes, title in zip(figure.axes, ("ψ", "Its standard deviation", "Its shape"), strict=False):
         axes.set(xlim=(0, age[-1]), xlabel="Age (years)")
         canvas.title(axes, title)
     canvas.legend(figure)
@@ -106,8 +110,8 @@ def options(names: Sequence[str], entries: Sequence[Entry], curves: pd.DataFrame
 
 
 @canvas.image
-def covers(states: Entry, curves: pd.DataFrame) -> Figure:
-    figure, panels = canvas.panels(len(states), min(len(states), 2), 2.7)
+def covers(states: Entry, curves: pd.DataFrame, columns: int) -> Figure:
+    figure, panels = canvas.panels(len(states), columns, 2.7)
     for axes, (name, state) in zip(panels, states.items(), strict=True):
         own, target = curves[curves["limit_state"] == name], state["target_beta"]
         axes.plot(own["cover"], _floats(own["beta"]), color=POSTERIOR, label="β at the design life")

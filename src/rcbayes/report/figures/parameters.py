@@ -22,11 +22,15 @@ def densities(results: Results) -> Figure:
         ends = np.array([np.quantile(draws[name], [0.002, 0.998]) for draws in stages.values()])
         low, high = ends.min(), ends.max()
         wide = high > 10 * low
+        if wide:  # room for the smoothed tails
+            low, high = low / (high / low) ** 0.08, high * (high / low) ** 0.08
+        else:
+            low, high = low - 0.08 * (high - low), high + 0.08 * (high - low)
         edges = (np.geomspace if wide else np.linspace)(low, high, 301)
         for (label, draws), colour in zip(stages.items(), (PRIOR, POSTERIOR), strict=True):
             counts = np.histogram(draws[name], edges)[0] / len(draws[name])
             width = np.searchsorted(edges, draws[name]).std() * len(draws[name]) ** -0.2
-            height = ndimage.gaussian_filter1d(counts, max(width, 0.5))
+            height = ndimage.gaussian_filter1d(counts, max(width, 0.5), mode="constant")
             axes.fill_between(edges[1:], height, color=colour, alpha=0.2, lw=0)
             axes.plot(
                 edges[1:], height, color=colour, label=label, ls="--" if colour == PRIOR else "-"

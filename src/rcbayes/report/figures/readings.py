@@ -17,7 +17,12 @@ from rcbayes.report.words import Entry
 
 
 @canvas.image
-def profiles(names: Sequence[str], readings: pd.DataFrame, fits: pd.DataFrame) -> Figure:
+def profiles(
+    names: Sequence[str], readings: pd.DataFrame, fits: pd.DataFrame, inches: bool
+) -> Figure:
+    if inches:
+        fits = fits.assign(depth=fits["depth"] / 25.4)
+        readings = readings.assign(top=readings["top"] / 25.4, bottom=readings["bottom"] / 25.4)
     figure, panels = canvas.panels(len(names), 4, 1.85, left=0.55)
     top = 1.08 * max(readings["value"].max(), fits["q50"].max(), 1e-9)
     for index, (axes, name) in enumerate(zip(panels, names, strict=True)):
@@ -33,7 +38,9 @@ def profiles(names: Sequence[str], readings: pd.DataFrame, fits: pd.DataFrame) -
                 axes.plot(middle, part["value"], marker, ms=3.2, color=READINGS, label=label)
         if (core["bottom"] > core["top"]).any():
             axes.hlines(core["value"], core["top"], core["bottom"], color=READINGS, lw=0.7)
-        axes.set(ylim=(-0.03 * top, top), xlim=(0, None), xlabel="Depth (mm)")
+        axes.set(
+            ylim=(-0.03 * top, top), xlim=(0, None), xlabel=f"Depth ({'in' if inches else 'mm'})"
+        )
         if index % 4 == 0:
             axes.set_ylabel(words.unit(core["unit"].iloc[0]))
         canvas.title(axes, name, 20)
@@ -89,7 +96,7 @@ def _share_corroding(axes: Axes, sound: pd.Series, inspection: Entry) -> None:
 
 
 @canvas.image
-def potentials(readings: pd.DataFrame, unit: str) -> Figure:
+def potentials(readings: pd.DataFrame, unit: str, *, as_sheet: bool) -> Figure:
     """A map of one visit's half-cell potentials, and of the chance of corrosion that they give."""
     x, y = readings["x"].to_numpy(), readings["y"].to_numpy()
     columns, rows = np.unique(x), np.unique(y)
@@ -118,8 +125,8 @@ def potentials(readings: pd.DataFrame, unit: str) -> Figure:
         axes.set(xlabel=f"x ({unit})", ylabel=f"y ({unit})")
         axes.set_aspect("equal" if 0.05 * np.ptp(x) < np.ptp(y) < 20 * np.ptp(x) else "auto")
         axes.grid(False)
-        if unit != "m":
-            axes.invert_yaxis()  # as the rows stand in the sheet
+        if as_sheet and y[0] < y[-1]:
+            axes.invert_yaxis()  # a grid's first row goes on top
         canvas.title(axes, label)
         figure.colorbar(drawn, ax=axes, shrink=0.85)
     return figure

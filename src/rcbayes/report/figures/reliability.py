@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rcbayes.reliability.curves import reliability_index
-from rcbayes.report import odds
+from rcbayes.report import odds, words
 from rcbayes.report.figures import canvas
 from rcbayes.report.figures.canvas import POSTERIOR, PRIOR, READINGS, TARGET
 from rcbayes.report.words import Entry
@@ -50,7 +50,7 @@ def log_axis(axes: Axes, curves: Iterable[Any], label: str, floor: float) -> Non
     high = min(max(np.ceil(np.max(decades)), low + 1), 0)
     powers = np.arange(high, low - 1, -1 if high - low < 8 else -2).astype(int)
     axes.set(ylim=(10.0**low, 10.0**high * 1.2), yscale="log", ylabel=label)
-    axes.set_yticks(10.0**powers, [odds.power(power) for power in powers])
+    axes.set_yticks(10.0**powers, [words.power(power) for power in powers])
     axes.minorticks_off()
 
 

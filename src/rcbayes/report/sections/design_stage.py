@@ -27,8 +27,9 @@ def _sensitivity(results: Results) -> dict[str, Any]:
 
 
 def _label(summary: Mapping[str, Any], name: str) -> str:
-    entry = summary["variables"].get(name) or summary["scatter"][name]
-    return f"{name}, {entry['description']}"
+    if name in summary["scatter"]:
+        return f"How large the {words.parameter(summary, name)} is"
+    return f"{name}, {summary['variables'][name]['description']}"
 
 
 def _drivers(results: Results) -> dict[str, Any] | None:
@@ -43,7 +44,11 @@ def _drivers(results: Results) -> dict[str, Any] | None:
         rows = []
         for name in sorted(shares, key=lambda name: -max(shares[name])):
             if max(shares[name]) < _MINOR:
-                minor.append(f"{name} (typical value)" if wide and name in VARIABLES else name)
+                minor.append(
+                    f"{name} (typical value)"
+                    if wide and name in VARIABLES
+                    else words.parameter(summary, name)
+                )
                 continue
             hint = VARIABLES[name].measured_by if wide and name in VARIABLES else ""
             rows.append({"label": _label(summary, name), "hint": hint, "shares": shares[name]})
@@ -103,13 +108,23 @@ def lines(results: Results) -> list[str]:
     found = []
     for name, state in _sensitivity(results).items():
         shares = {
-            f"the typical {n}" if n in VARIABLES else n: s for n, s in state["parameters"].items()
+            f"the typical {n}"
+            if n in VARIABLES
+            else words.parameter(results.summary, n, "the unknown"): s
+            for n, s in state["parameters"].items()
         }
-        shares |= {f"the scatter of {n}": share for n, share in state["local"].items()}
+        shares |= {
+            f"how {n} varies from place to place": share for n, share in state["local"].items()
+        }
         top = max(shares, key=lambda key: shares[key])
         line = f"  {name}: most depends on {top} ({100 * shares[top]:.0f} % of the variance)"
         reducible = f"; inspection could remove up to {100 * state['reducible']:.0f} %"
         found.append(line + reducible * bool(state["parameters"]))
+    if found and results.summary["parameters"]:
+        found.append(
+            "  However small, the part that inspection could remove is the whole cause of the "
+            "service life's range."
+        )
     found = ["", "What drives service life", *found] if found else []
     if fitted := [e for e in results.summary.get("distribution_fits", []) if e["fits"]]:
         found += ["", "Closest distributions"]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from rcbayes.case.form import DERIVED
-from rcbayes.report import odds, words
+from rcbayes.report import dates, odds, words
 from rcbayes.report.cautions import INDICATIVE, indicative
 from rcbayes.report.templating import fill
 from rcbayes.report.words import Entry
@@ -20,7 +20,7 @@ _SMALLEST_PF, _LEAST_SHOWN = 1e-15, 0.001
 
 def verdicts(results: Results) -> list[dict[str, Any]]:
     """For each check, the fields of a `rcbayes.report.verdict.Verdict`."""
-    structure, found = results.summary["structure"], []
+    structure, found = dates.dated(results.summary["structure"], results), []
     for name, entry in results.summary.get("form", {}).items():
         own = entry[results.stage]
         status, headline = _headline(own, entry["target_beta"], structure)
@@ -58,6 +58,8 @@ def _headline(found: Entry, target: float | None, structure: Entry) -> tuple[str
         return "reached", f"β is below {target:g} from the start"
     status = lasting if life >= structure["design_life"] else "short"
     headline = f"β falls to {target:g} at about {words.years(life)} years"
+    if year := dates.year(structure, life):
+        headline += f", in {year}"
     return "reached" if life <= structure["age"] else status, headline
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from rcbayes.errors import listing
 from rcbayes.report import words
 from rcbayes.report.templating import fill
@@ -9,6 +11,10 @@ from rcbayes.report.words import Entry
 from rcbayes.results import Results
 
 TITLE = "What rests on the priors"
+_CONFLICT = (
+    "The readings conflict with a prior, so run again with a wider one: it may move this further "
+    "than the changes tested."
+)
 
 
 def _span(low: str, high: str) -> str:
@@ -33,27 +39,59 @@ def point(results: Results, name: str) -> dict[str, str]:
         return {"Priors": "Whether this rests on them is not tested for a whole member."}
     if not found["judged"]:
         return {"Priors": "Whether this rests on them is not tested: the chance is too extreme."}
-    if not found["rests_on"]:
-        return {"Priors": "Widening, narrowing or moving any one of them changes this little."}
-    parameters, horizon = (
-        summary["prior_sensitivity"]["parameters"],
-        summary["structure"]["horizon"],
-    )
     timed = summary["limit_states"][name]["target_beta"] is not None
-    named, effects = found["rests_on"], found["priors"]
+    conflict = any(notice.code == "prior_data_conflict" for notice in results.warnings)
+    if found["rests_on"]:
+        label, text = "Rests on the prior", _dependence(summary, found, timed=timed)
+    else:
+        label, text = "Priors", _reach(found["priors"], summary["structure"], timed=timed)
+    return {label: f"{_CONFLICT} {text}" if conflict else text}
+
+
+def _reach(effects: Entry, structure: Entry, *, timed: bool) -> str:
+    """The figures over all changes to all priors."""
+    if not effects:
+        return "None of them bears on this."
+    figure = "life" if timed else "pf"
+    whole = {
+        key: pick((e[key] for e in effects.values()), key=lambda x: math.inf if x is None else x)
+        for key, pick in ((f"{figure}_low", min), (f"{figure}_high", max))
+    }
+    found = (
+        f"{_lives(whole, structure['horizon'])} years"
+        if timed
+        else f"{_shares(whole)} affected at the design life"
+    )
+    return f"Moving any one prior by one sd, or halving or doubling its weight, gives {found}."
+
+
+def _dependence(summary: Entry, found: Entry, *, timed: bool) -> str:
+    def said(names: list[str]) -> str:
+        return listing(words.parameter(summary, name, "the") for name in names)
+
+    structure, parameters = summary["structure"], summary["prior_sensitivity"]["parameters"]
+    named, effects, horizon = found["rests_on"], found["priors"], structure["horizon"]
     most = effects[named[0]]
     moved = [f"the age {_lives(most, horizon)} years"] * timed
     if most["pf_low"] is not None:
         moved.append(f"the share affected at the design life {_shares(most)}")
     text = (
-        f"This depends on what was assumed for {listing(named)}. A somewhat different prior for "
-        f"{named[0]} would make {' and '.join(moved)}."
+        f"This depends on what was assumed for {said(named)}. A somewhat different prior for "
+        f"{said(named[:1])} would make {' and '.join(moved)}."
     )
-    if turning := [prior for prior in named if effects[prior]["overturns"]]:
-        text += f" Whether the design life is met turns on {listing(turning)}."
+    spans = {
+        prior: (effect["life_low"], effect["life_high"] or horizon)
+        for prior, effect in effects.items()
+        if effect["overturns"]
+    }
+    today, design = structure["age"], min(structure["design_life"], horizon)
+    if turning := [p for p, (low, high) in spans.items() if today and low <= today < high]:
+        text += f" Whether the limit is already reached turns on {said(turning)}."
+    if turning := [p for p, (low, high) in spans.items() if low < design <= high]:
+        text += f" Whether the design life is met turns on {said(turning)}."
     if blind := [prior for prior in named if parameters[prior]["rests_on"] == "prior alone"]:
-        text += f" No reading bears on {listing(blind)}."
-    return {"Rests on the prior": text}
+        text += f" No reading bears on {said(blind)}."
+    return text
 
 
 def html(results: Results) -> str:
@@ -69,7 +107,13 @@ def html(results: Results) -> str:
             life = _lives(effect, horizon) if timed else words.MISSING
             effects.append((name * (index == 0), prior, effect["decisive"], life, _shares(effect)))
     described = {**summary["parameters"], **summary["scatter"], **summary["instruments"]}
-    return fill("priors.html", parameters=found["parameters"], described=described, effects=effects)
+    return fill(
+        "priors.html",
+        summary=summary,
+        parameters=found["parameters"],
+        described=described,
+        effects=effects,
+    )
 
 
 def lines(results: Results) -> list[str]:

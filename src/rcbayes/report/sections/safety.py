@@ -3,14 +3,29 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
+from rcbayes.case.base import Table
+from rcbayes.case.distributions import Distribution
+from rcbayes.case.member import Distance, Member
+from rcbayes.case.variables import Variable
 from rcbayes.report import odds, words
 from rcbayes.report.templating import fill
 from rcbayes.report.words import Entry
 from rcbayes.results import Results
 
 TITLE = "Safety of the member"
+_LABELS = {
+    "bars": "tension bars",
+    "pit_length": "length of bar for the pitting factor",
+    "brittle_loss": "share of section lost when brittle",
+    "pf_cov": "sampling COV asked of Pf",
+    "most_samples": "most simulated beams",
+    "phi_flexure": "φ in flexure",
+    "phi_shear": "φ in shear",
+    "sustained_years": "years that a sustained load stays",
+}
 
 
 def _states(results: Results) -> dict[str, Entry]:
@@ -42,6 +57,28 @@ def _row(found: Entry, age: int) -> dict[str, Any]:
     }
 
 
+def _given(value: Any) -> str:
+    if isinstance(value, Distance):
+        return f"{value.value:g} {value.unit}"
+    if isinstance(value, Variable):
+        stated = value.varies.describe() if value.varies else _given(value.value)
+        return f"{stated} ({value.unit})" if value.varies else f"{stated} {value.unit}"
+    if isinstance(value, Distribution):
+        return value.describe()
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _inputs(table: Table, part: str = "") -> Iterator[tuple[str, str]]:
+    """Each key of `[member]` that has a value. Defaults that are worked out are assumptions."""
+    for key, value in table:
+        label = f"{part}{_LABELS.get(key, key.replace('_', ' '))}"
+        if isinstance(value, Table) and not isinstance(value, Distance | Variable | Distribution):
+            yield from _inputs(value, f"{label}: ")
+        elif value is not None:
+            default = " (default)" * (key not in table.model_fields_set)
+            yield label[0].upper() + label[1:], _given(value) + default
+
+
 def html(results: Results) -> str:
     if "member" not in results.summary:
         return ""
@@ -59,6 +96,7 @@ def html(results: Results) -> str:
     return fill(
         "safety.html",
         member=member,
+        inputs=list(_inputs(Member.model_validate(results.provenance["case"]["member"]))),
         structure=structure,
         age=age,
         updated=stage == "posterior",

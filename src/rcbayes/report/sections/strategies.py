@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from rcbayes.report import dates
 from rcbayes.report import strategy_words as say
 from rcbayes.report.cautions import INDICATIVE, indicative
 from rcbayes.report.templating import fill
@@ -12,7 +13,11 @@ TITLE = "When to repair"
 
 def _plans(results: Results) -> dict[str, say.Entry]:
     plans = results.summary["maintenance"]
-    return {name: plan for name, plan in plans.items() if plan["kind"] == "strategies"}
+    return {
+        name: dates.dated(plan, results)
+        for name, plan in plans.items()
+        if plan["kind"] == "strategies"
+    }
 
 
 def html(results: Results) -> str:
@@ -47,4 +52,8 @@ def lines(results: Results) -> list[str]:
 
 
 def headlines(results: Results) -> dict[str, str]:
-    return {name: say.headline(plan, plan[results.stage]) for name, plan in _plans(results).items()}
+    stage = results.stage
+    return {
+        name: f"{say.headline(plan, plan[stage])} {say.free_looks(plan, plan[stage])}".rstrip()
+        for name, plan in _plans(results).items()
+    }

@@ -55,7 +55,9 @@ def html(results: Results) -> str:
         headings=[_when(stage).capitalize() for stage in stages],
         foresight=_foresight(summary),
         curves=curves,
-        forecasts=figures.forecasts(tables["forecasts"]),
+        forecasts=figures.forecasts(
+            tables["forecasts"], {e["name"]: e["kind"] for e in summary["inspections"]}
+        ),
         life=words.life,
         affected=words.affected,
     )
