@@ -67,7 +67,9 @@ def _reach(effects: Entry, structure: Entry, *, timed: bool) -> str:
 
 def _dependence(summary: Entry, found: Entry, *, timed: bool) -> str:
     def said(names: list[str]) -> str:
-        return listing(words.parameter(summary, name, "the") for name in names)
+        # Medians first, since "the COV of k and k" would be read as one thing.
+        ordered = sorted(names, key=lambda name: name not in summary["parameters"])
+        return listing(words.parameter(summary, name, "the") for name in ordered)
 
     structure, parameters = summary["structure"], summary["prior_sensitivity"]["parameters"]
     named, effects, horizon = found["rests_on"], found["priors"], structure["horizon"]
