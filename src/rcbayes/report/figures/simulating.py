@@ -17,7 +17,7 @@ def recovery(trials: pd.DataFrame) -> Figure:
     figure, grid = panels(len(quantities), 3, 2.3)
     for axes, (name, own) in zip(grid, quantities, strict=True):
         own = own.head(_MOST_SHOWN)
-        held = own["rank"].between(0.05, 0.95)
+        held = own["truth"].between(own["q05"], own["q95"])
         for part, colour, label in (
             (own[held], POSTERIOR, "median and 90 % interval"),
             (own[~held], TARGET, "missed the truth"),
