@@ -1,5 +1,6 @@
 """Where the time of an assessment goes: python benchmarks/phases.py [STUDY]"""
 
+import os
 import resource
 import sys
 import tempfile
@@ -8,6 +9,7 @@ from pathlib import Path
 
 
 def main() -> None:
+    os.environ["RCBAYES_CACHE"] = "off"
     start = time.perf_counter()
     from rcbayes.assessment import assess
 

@@ -7,6 +7,7 @@ the compiler's caches, unless they are `--warm`. `plan` is timed with its own sa
 saved assessment.
 """
 
+import os
 import resource
 import subprocess
 import sys
@@ -30,6 +31,7 @@ def timed(command: str, *options: str) -> tuple[float, float]:
 
 
 def main() -> None:
+    os.environ["RCBAYES_CACHE"] = "off"
     with tempfile.TemporaryDirectory() as out:
         if "--warm" not in sys.argv:
             timed("assess", "--out", out)

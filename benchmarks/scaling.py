@@ -5,6 +5,7 @@ Each size runs in its own process, on the synthetic pier's generator. Imports ar
 
 import importlib.util
 import json
+import os
 import resource
 import subprocess
 import sys
@@ -19,7 +20,7 @@ ROOT = Path(__file__).parents[1]
 def measure(times: int) -> dict[str, float]:
     import rcbayes
     import rcbayes.assessment
-    import rcbayes.updating.posterior
+    import rcbayes.updating.sampler
 
     spec = importlib.util.spec_from_file_location("pier", ROOT / "datasets/marine-pier/generate.py")
     pier = importlib.util.module_from_spec(spec)
@@ -43,6 +44,7 @@ def measure(times: int) -> dict[str, float]:
 
 
 def main() -> None:
+    os.environ["RCBAYES_CACHE"] = "off"
     if len(sys.argv) > 1:
         print(json.dumps(measure(int(sys.argv[1]))))
         return
