@@ -21,10 +21,15 @@ from rcbayes.progress import uninterrupted
 from rcbayes.threads import thread_count
 from rcbayes.updating.relevance import SAMPLER_KEYS
 from rcbayes.updating.tape import Tape, UnsupportedOperation, record
+from rcbayes.updating.whitening import Density, Vector, Whitening
 
 _CANDIDATES = 12
 _LOW_RANK_MOST = 80
 """With more unknowns, adapting a low-rank mass matrix costs more than the steps that it saves."""
+_WHITENED_MOST, _WHITENED_FROM_DRAWS = 1200, 1000
+"""Larger models are whitened instead, while the matrix is cheaper than a gradient, and if the run
+is long enough to repay a scouting chain."""
+_SCOUT = {"chains": 1, "tune": 100, "draws": 20}
 
 
 def tapes(model: pm.Model) -> tuple[Tape, Tape]:
@@ -44,6 +49,8 @@ class Prepared:
 
     compiled: Any
     named: Callable[[xr.Dataset], xr.Dataset] = lambda draws: draws
+    whitened: Callable[[Vector], Any] | None = None
+    """From some draws of the free variables, a `compiled` that is quicker to sample."""
 
 
 def prepare(model: pm.Model, starts: Callable[[np.random.Generator], np.ndarray]) -> Prepared:
@@ -71,21 +78,50 @@ def prepare(model: pm.Model, starts: Callable[[np.random.Generator], np.ndarray]
         candidates = [starts(rng) for _ in range(_CANDIDATES)]
         return max(candidates, key=lambda x: np.nan_to_num(evaluate(x)[0], nan=-math.inf).item())
 
-    compiled = from_pyfunc(
-        size,
-        density.differentiator,
-        lambda *seeds: lambda x: {"x": x},
-        [np.dtype("float64")],
-        [(size,)],
-        ["x"],
-        make_initial_point_fn=start,
-    )
-    return Prepared(compiled, named)
+    def compiled(
+        differentiator: Callable[[], Density],
+        first: Callable[[int], Vector],
+        unknowns: Callable[[Vector], Vector] = lambda x: x,
+    ) -> Any:
+        return from_pyfunc(
+            size,
+            differentiator,
+            lambda *seeds: lambda y: {"x": unknowns(y)},
+            [np.dtype("float64")],
+            [(size,)],
+            ["x"],
+            make_initial_point_fn=first,
+        )
+
+    def whitened(draws: Vector) -> Any:
+        if (change := Whitening.of(density.differentiator(), draws)) is None:
+            return plain
+        # The chains start as far apart as ever, so that R-hat can still see a second mode.
+        return compiled(
+            lambda: change.density(density.differentiator()),
+            lambda seed: change.whitened(start(seed)),
+            change.unknowns,
+        )
+
+    plain = compiled(density.differentiator, start)
+    return Prepared(plain, named, whitened)
 
 
 def run(prepared: Prepared, settings: Sampling, advance: Callable[[float], None]) -> xr.DataTree:
     """The groups `posterior` and `sample_stats`. `advance` is told the share done."""
-    low_rank = prepared.compiled.n_dim <= _LOW_RANK_MOST
+    compiled, keys = prepared.compiled, {key: getattr(settings, key) for key in SAMPLER_KEYS}
+    long = settings.chains * settings.draws >= _WHITENED_FROM_DRAWS
+    if prepared.whitened and long and _LOW_RANK_MOST < compiled.n_dim <= _WHITENED_MOST:
+        scouted = _groups(compiled, keys | _SCOUT, lambda _: None)
+        compiled = prepared.whitened(scouted["posterior"]["x"].to_numpy()[0])
+    groups = _groups(compiled, keys, advance)
+    return xr.DataTree.from_dict(groups | {"posterior": prepared.named(groups["posterior"])})
+
+
+def _groups(
+    compiled: Any, keys: dict[str, Any], advance: Callable[[float], None]
+) -> dict[str, xr.Dataset]:
+    low_rank = compiled.n_dim <= _LOW_RANK_MOST
     options: dict[str, Any] = {"low_rank_modified_mass_matrix": low_rank}
     accepted = inspect.signature(nutpie.sample).parameters
     if "adaptation" in accepted:
@@ -94,18 +130,16 @@ def run(prepared: Prepared, settings: Sampling, advance: Callable[[float], None]
         options["progress_callback"] = lambda chains: advance(
             sum(chain.finished_draws for chain in chains) / sum(c.total_draws for c in chains)
         )
-    options |= {key: getattr(settings, key) for key in SAMPLER_KEYS}
-    options["cores"] = min(thread_count(), settings.chains)
+    options |= keys | {"cores": min(thread_count(), keys["chains"])}
     try:
-        trace = _interruptibly(prepared.compiled, options)
+        trace = _interruptibly(compiled, options)
     except RuntimeError as error:
         raise InputError(
             f"the sampler could not proceed ({error})",
             remedy="The readings may be impossible under these priors: check units and ranges.",
         ) from error
     groups = {name: trace[name] for name in ("posterior", "sample_stats")}
-    groups = {n: g.to_dataset() if isinstance(g, xr.DataTree) else g for n, g in groups.items()}
-    return xr.DataTree.from_dict(groups | {"posterior": prepared.named(groups["posterior"])})
+    return {n: g.to_dataset() if isinstance(g, xr.DataTree) else g for n, g in groups.items()}
 
 
 def _interruptibly(compiled: Any, options: dict[str, Any]) -> Any:
