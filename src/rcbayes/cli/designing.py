@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -41,5 +41,5 @@ def design(
     """Find the least cover that meets each target β at the design life."""
     from rcbayes import designing
 
-    options = {"lowest": lowest, "highest": highest, "hold": hold}
+    options: dict[str, Any] = {"lowest": lowest, "highest": highest, "hold": hold}
     run_job(designing.design, designing.CoverDesign.name, [case], out, quiet, **options)

@@ -28,16 +28,21 @@ def run_job(
     paths: Sequence[Path],
     out: Path | None,
     quiet: bool,
+    *,
+    also_writes: Sequence[str] = (),
     **options: Any,
 ) -> None:
-    """Run a job on case files, save and print what it found, and set the exit status."""
+    """Run a job on case files, save and print what it found, and set the exit status.
+
+    `also_writes` has the patterns of any tables that do not start with the job's `name`.
+    """
     from rcbayes.case import load_case
     from rcbayes.report.exports import require_writable
 
     cases = [load_case(path) for path in paths]
     if out is not None:
         require_writable(out)
-        ours = (f"{name}.csv", f"{name}-*.csv", *["synthetic-*.csv"] * (name == "simulation"))
+        ours = (f"{name}.csv", f"{name}-*.csv", *also_writes)
         beside = (f for case in cases for f in tables_read(case) if f.parent == out.resolve())
         refuse_overwriting(file for file in beside if any(map(file.match, ours)))
     with progress(quiet) as listener:

@@ -30,7 +30,8 @@ def simulate(
     from rcbayes import simulating
 
     options = {"campaigns": campaign or (), "trials": trials, "truth": _values(truth or [])}
-    run_job(simulating.simulate, simulating.Simulation.name, [case], out, quiet, **options)
+    name, tables = simulating.Simulation.name, ["synthetic-*.csv"]
+    run_job(simulating.simulate, name, [case], out, quiet, also_writes=tables, **options)
 
 
 def _values(pairs: list[str]) -> dict[str, float]:

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,13 +13,11 @@ from rcbayes.models import KINDS, DamageReading
 from rcbayes.updating import nodes
 from rcbayes.updating.evidence import History, Reading
 from rcbayes.updating.instruments import FAR, NEVER, Gauge, Instrument
-from rcbayes.updating.proposals import CAUTION, Proposal, Started
-from rcbayes.updating.schemes import Assigned, Planner, Scheme
+from rcbayes.updating.proposals import CAUTION, GREAT_CAUTION, Proposal, Started
+from rcbayes.updating.schemes import Assigned, Scheme
 
 Matrix = NDArray[np.float64]
 
-MOST_ROWS = 256
-"""Bounds the memory that one batch needs."""
 FINER = 8
 """A reference value has this many times the nodes that it checks."""
 _POOLED_FROM, _INNER_NODES = 8, 16
@@ -103,54 +99,6 @@ class Batch:
         return [member.history for member in self.members]
 
 
-def group(planner: Planner, histories: Sequence[History]) -> list[tuple[Scheme, list[Assigned]]]:
-    """Histories by scheme. Few groups keep the graph small; alike rows keep it fast."""
-    assigned = [planner.assign(history) for history in histories if history.weight > 0]
-    crowds = Counter((scheme, visits(member)) for scheme, member in assigned)
-    selections = {h.readings[0]: h for h in histories if h.weight < 0}
-    unpaired = {event: history.weight for event, history in selections.items()}
-    groups, paired = defaultdict(list), defaultdict[Any, float](float)
-
-    def key(scheme: Scheme, member: Assigned) -> tuple[Any, ...]:
-        crowd = visits(member) if crowds[scheme, visits(member)] >= 50 else None
-        # Sound locations are few histories of great weight, which deserve nodes of their own.
-        sound = _may_be_quiet(member) or member.history.weight < 0
-        return scheme, crowd, sound and scheme.mode in ("rate", "time"), len(member.compared) > 6
-
-    for scheme, member in assigned:
-        groups[key(scheme, member)].append(member)
-        # A reading and the chance of its selection share nodes, so that their errors cancel. Apart,
-        # their ratio is unbounded where damage is rare, and the sampler is drawn there.
-        for event, weight in member.history.selections.items():
-            if event in selections and _is_alone(member, event):
-                paired[key(scheme, member), event] -= weight
-                unpaired[event] += weight
-    for (own, event), weight in paired.items():
-        history = replace(selections[event], weight=weight)
-        anchor, compared = (event, ()) if own[0].anchor else (None, (event,))
-        groups[own].append(Assigned(history, (), anchor, compared))
-    for event, weight in unpaired.items():
-        if weight < -1e-9:
-            history = selections[event]
-            scheme, member = planner.assign(
-                history if weight == history.weight else replace(history, weight=weight)
-            )
-            groups[key(scheme, member)].append(member)
-    return [
-        (own[0], members[first : first + rows])
-        for own, members in groups.items()
-        for rows in [len(members) if own[0].mode == "state" and own[1] else MOST_ROWS]
-        for first in range(0, len(members), rows)
-    ]
-
-
-def _is_alone(member: Assigned, event: Reading) -> bool:
-    """Whether a history is one reading of damage, by the instrument of that event."""
-    first, *others = member.history.readings
-    plain = member.history.core is None and not (others or first.may_be_zero)
-    return plain and first.instrument == event.instrument
-
-
 def visits(member: Assigned) -> tuple[float, ...]:
     """The ages at which a location was inspected for corrosion."""
     return tuple(sorted({r.age for r in member.history.readings if r.shows_onset}))
@@ -177,11 +125,11 @@ def lay_out(
     proposals: Sequence[Proposal] | None = None,
     scales: Mapping[str, float],
     seed: int = 0,
-    caution: float = CAUTION,
+    reference: bool = False,
 ) -> Batch:
     """Arrays for `count` nodes. Without `proposals`, started nodes are spread broadly.
 
-    `scales` has a likely value of each learnt error factor.
+    `scales` has a likely value of each learnt error factor. A `reference` checks another batch.
     """
     supply = nodes.columns(count, len(scheme.free) + 2 * len(scheme.direct) + 4, seed)
     rng, log_share = np.random.default_rng(seed), np.zeros((1, count))
@@ -194,18 +142,16 @@ def lay_out(
             proposals or list(broad),
             scheme.steered,
             next(supply)[0],
-            caution,
+            GREAT_CAUTION if reference else CAUTION,
             shared=shares_nodes(scheme, members),
         )
     z = np.array([nodes.scores(nodes.shuffled(next(supply), rows, rng)) for _ in scheme.free])
     free = dict(zip(scheme.free, nodes.aligned(z, scheme.steepest), strict=True))
     pool = None
     # Once there are many nodes for each row, the pool's own would be most of the cost.
-    pays = count <= _INNER_NODES * len(members) * (FINER if caution > CAUTION else 1)
+    pays = count <= _INNER_NODES * len(members) * (FINER if reference else 1)
     if started and proposals and pays and (later := _pooled(problem, scheme, members)) is not None:
-        inner = nodes.nested(
-            _INNER_NODES * (1 + (caution > CAUTION)), count, len(scheme.steered), rng
-        )
+        inner = nodes.nested(_INNER_NODES * (1 + reference), count, len(scheme.steered), rng)
         inner = nodes.aligned(inner, scheme.steepest[: len(scheme.steered)])
         pool = Pool(
             inner=dict(zip(scheme.steered, inner, strict=True)),
@@ -244,14 +190,14 @@ def lay_out(
         onset_u=next(supply),
         started=started,
         pool=pool,
-        quiet=_column([0.0 if _may_be_quiet(member) else NEVER for member in members]),
+        quiet=_column([0.0 if may_be_quiet(member) else NEVER for member in members]),
     )
 
 
 def _pooled(problem: Problem, scheme: Scheme, members: Sequence[Assigned]) -> list[str] | None:
     """The free variables that the damage depends on; None if pooling is unsound or cannot pay."""
     kind = KINDS[scheme.anchor.kind] if scheme.anchor else None
-    plain = not any(member.compared or _may_be_quiet(member) for member in members)
+    plain = not any(member.compared or may_be_quiet(member) for member in members)
     if not (isinstance(kind, DamageReading) and plain and len(members) >= _POOLED_FROM):
         return None
     if problem.local_copula.pairs or not (scheme.steered and shares_nodes(scheme, members)):
@@ -261,7 +207,7 @@ def _pooled(problem: Problem, scheme: Scheme, members: Sequence[Assigned]) -> li
     return None if scheme.onset.name in later else [n for n in scheme.free if n in later]
 
 
-def _may_be_quiet(member: Assigned) -> bool:
+def may_be_quiet(member: Assigned) -> bool:
     return not any(
         r.timed or (isinstance(r.kind, DamageReading) and not r.may_be_zero)
         for r in member.history.readings

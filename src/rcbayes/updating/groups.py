@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from rcbayes.case.problem import Problem
 from rcbayes.physics import ops
 from rcbayes.physics.ops import Array
-from rcbayes.updating import batches
+from rcbayes.updating import batches, sorting
 from rcbayes.updating.batches import Batch
 from rcbayes.updating.evidence import Evidence
 from rcbayes.updating.instruments import Theta
 from rcbayes.updating.integration import Integrand
-from rcbayes.updating.proposals import CAUTION, GREAT_CAUTION, Proposal
+from rcbayes.updating.proposals import Proposal
 from rcbayes.updating.schemes import Assigned, Planner, Scheme
 from rcbayes.updating.state import State
 
@@ -56,7 +56,7 @@ class Group:
         simple = scheme.mode == "none" and not scheme.free and not any(m.compared for m in members)
         return BASE_NODES // 2 if simple else BASE_NODES
 
-    def batch(self, count: int, seed: int = 0, caution: float = CAUTION) -> Batch:
+    def batch(self, count: int, seed: int = 0, *, reference: bool = False) -> Batch:
         return batches.lay_out(
             self.problem,
             self.scheme,
@@ -65,7 +65,7 @@ class Group:
             proposals=self.proposals,
             scales=self.scales,
             seed=seed,
-            caution=caution,
+            reference=reference,
         )
 
     def totals(self, batch: Batch, draws: State) -> NDArray[np.float64]:
@@ -74,7 +74,7 @@ class Group:
     def reference(self, count: int, draws: State) -> NDArray[np.float64]:
         """The log-likelihoods with eight times the nodes, differently scrambled."""
         finer = batches.FINER * count if count > 1 else 1
-        return self.totals(self.batch(finer, 1, GREAT_CAUTION), draws)
+        return self.totals(self.batch(finer, 1, reference=True), draws)
 
 
 def total(problem: Problem, batch: Batch, theta: Theta, cores: Mapping[str, Array]) -> Array:
@@ -82,7 +82,7 @@ def total(problem: Problem, batch: Batch, theta: Theta, cores: Mapping[str, Arra
 
 
 def groups_of(problem: Problem, evidence: Evidence, pilot: State) -> list[Group]:
-    found = batches.group(Planner(problem, pilot.theta), evidence.histories)
+    found = sorting.group(Planner(problem, pilot.theta), evidence.histories)
     return [Group.of(problem, scheme, members, pilot) for scheme, members in found]
 
 
