@@ -160,3 +160,45 @@ def test_two_calibrations_in_turn_are_near_one_and_count_no_test_twice(tmp_path)
     second.priors.save(tmp_path)
     with pytest.raises(InputError, match="count twice"):
         calibrate(table(r[:12][::-1]), ratio=earlier)
+
+
+@pytest.mark.parametrize(
+    ("factor", "column", "fits"),
+    [
+        ("chloride_factor", "time (days)", True),
+        ("chloride_factor", "depth (mm)", False),
+        ("chloride_factor", "content (%)", False),
+        ("carbonation_factor", "k (in/year^0.5)", True),
+        ("carbonation_factor", "time (year)", False),
+        ("corrosion_factor", "rate (uA/cm2)", True),
+        ("corrosion_factor", "time (year)", False),
+        ("bond_factor", "mass loss (%)", True),
+        ("bond_factor", "loss (%)", False),
+        ("cracking_factor", "penetration (um)", True),
+        ("cracking_factor", "width (mm)", False),
+    ],
+)
+def test_a_factor_is_calibrated_only_on_what_it_multiplies(factor, column, fits):
+    name, unit = column.split(" (")
+    tests = pd.DataFrame({column: 2 * ratios(6), f"predicted ({unit}": 2.0})
+    if fits:
+        assert (
+            factor in calibrate(tests, factor=factor, columns={"observed": name}).priors.variables
+        )
+    else:
+        with pytest.raises(InputError, match="acts on"):
+            calibrate(tests, factor=factor, columns={"observed": name})
+
+
+def test_a_total_loss_only_bounds_the_ratio():
+    tests = pd.DataFrame(
+        {"penetration (mm)": [1, 2, 3, 4, 12.0], "loss (%)": [20, 33, 55, 60, 100]}
+    )
+    bar = {"bar_diameter": {"unit": "mm", "value": 20}}
+    found = calibrate(
+        tests,
+        models={"section": "reduced-diameter"},
+        variables=bar | {"pitting_factor": {"value": 2}},
+    ).table
+    assert (found["lower"] == found["upper"]).tolist() == [True] * 4 + [False]
+    assert found[["lower", "upper"]].iloc[-1].tolist() == pytest.approx([0, 1.2])

@@ -219,7 +219,8 @@ def _needed(
             f"'{law.name}' was fitted to.",
         )
     # No damage yet says only that the test had less corrosion than any damage needs.
-    least, most = lower <= 0, np.isinf(upper)
+    # And a total loss says only that it had at least as much as that needs.
+    least, most = lower <= 0, np.isinf(upper) | ((value == 1) & (result == "loss"))
     return pd.DataFrame(
         {
             "value": _invert(law, value, v),

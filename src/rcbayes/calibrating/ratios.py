@@ -19,6 +19,14 @@ from rcbayes.models.factors import FACTORS
 
 _CAPACITIES = ("kN", "kN m", "MPa", "kN/m")
 _SHARES = {"%": 0.01, "percent": 0.01, "-": 1.0, "1": 1.0, "fraction": 1.0}
+_MASS = "a share in a column named as mass loss"
+_ACTED_ON = {
+    "chloride_factor": ("times", ("year",)),
+    "carbonation_factor": ("depths or coefficients", ("mm", "mm/year^0.5")),
+    "corrosion_factor": (f"penetrations, rates or {_MASS}", ("mm", "mm/year", "uA/cm2", "%")),
+}
+_CORROSION = (f"penetrations, times or {_MASS}", ("mm", "year", "%"))
+"""What a factor's tests can be, in words and units. The last is for every factor on damage."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,17 +128,13 @@ def of_predictions(request: Request, folder: Path, log: Log) -> Ratios:
     header = specimens.headers["observed"]
     pure = _SHARES.get(unit_words.normalise(unit)) == 1
     capacity = any(unit_words.ratio(unit, base) for base in _CAPACITIES)
-    if request.factor and (capacity or "width" in header.name):
+    if request.factor and not _measures(request.factor, header.name, unit):
         raise InputError(
             f"{request.factor} acts on {FACTORS[request.factor][0]}, not on '{header.text}'",
-            remedy="Remove factor, or let a law under [models] predict the tests.",
+            remedy=f"Give {_ACTED_ON.get(request.factor, _CORROSION)[0]}; or remove factor, or "
+            "let a law under [models] predict the tests.",
         )
-    damage = request.factor not in (
-        None,
-        "chloride_factor",
-        "carbonation_factor",
-        "corrosion_factor",
-    )
+    damage = request.factor is not None and request.factor not in _ACTED_ON
     return Ratios(
         table=assemble(specimens, observed, known(scale * predicted)),
         subject=FACTORS[request.factor][0] if request.factor else f"'{header.name}'",
@@ -140,6 +144,14 @@ def of_predictions(request: Request, folder: Path, log: Log) -> Ratios:
         time_power=1.0 if damage else None,
         inputs=specimens.covariates(),
     )
+
+
+def _measures(factor: str, name: str, unit: str) -> bool:
+    """Whether a column can be what a factor multiplies. On its inverse, the error is unsafe."""
+    units = _ACTED_ON.get(factor, _CORROSION)[1]
+    if unit_words.normalise(unit) in _SHARES:
+        return "%" in units and any(word in name for word in ("mass", "weight", "corrosion"))
+    return "width" not in name and any(unit_words.ratio(unit, base) for base in units)
 
 
 def _scale(unit: str, base: str) -> float | None:
