@@ -68,6 +68,47 @@ def test_a_new_zone_is_as_old_as_its_structure(stock, depths):
     assert (study.hierarchy.levels, study.members["New zone"].today) == (("zones",), 25)
 
 
+@pytest.mark.parametrize("usual", [{}, {"built": 2005}, {"age": 30}, {"built": 2005, "age": 30}])
+def test_a_new_zone_takes_its_own_structures_dates_before_the_stocks(stock, depths, usual):
+    old = [{"structure": "A", "zone": z, "built": 1970, "age": 55} for z in ("deck", "pier")]
+    members = [*old, {"structure": "A", "zone": "wing", "new": True}]
+    study = rcbayes.check(stock(depths(COUNTS), COLUMNS | {"members": members}, structure=usual))
+    wing = study.members["A / wing"]
+    assert (wing.today, wing.case.structure.built) == (55, 1970)
+    assert any("55 years, that of its structure" in sentence for sentence in study.assumptions)
+
+
+@pytest.mark.parametrize("own", [{"built": 1970}, {"age": 55}])
+def test_a_member_cannot_keep_half_of_the_stocks_dates(stock, depths, own):
+    pooling, usual = {"members": [A | own, B]}, {"built": 1995, "age": 30}
+    with pytest.raises(InputError, match="both age and built"):
+        rcbayes.check(stock(depths(COUNTS), pooling, structure=usual))
+
+
+def test_members_that_are_cases_take_the_stocks_correlations(stock):
+    variables = {"k": prior(3, 0.6, 0.3), "cover": prior(30, 0.2, 0.1)}
+    link = {"between": ["k", "cover"], "rho": -0.8, "level": "prior"}
+
+    def pooled(**keys):
+        members = []
+        for name, depth in (("A", 9.0), ("B", 12.0)):
+            read = [inspection("carbonation_depth", [depth], age=12)]
+            own = case(
+                variables,
+                read,
+                models={"initiation": "sqrt-time"},
+                limit_states=[INITIATION],
+                **keys,
+            )
+            members.append({"structure": name, "case": own})
+        pooling = {"variables": ["k", "cover"], "members": members}
+        return rcbayes.check(stock(None, pooling, variables, correlations=[link]))
+
+    assert pooled().hierarchy.copula.pairs == {frozenset(["k", "cover"]): -0.8}
+    with pytest.raises(InputError, match="differently"):
+        pooled(correlations=[link | {"rho": 0.3}])
+
+
 @pytest.mark.parametrize(
     ("pooling", "message"),
     [

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from rcbayes.case import Case, Inspection, Structure, load_case
+from rcbayes.case import Case, Correlation, Inspection, Structure, load_case
 from rcbayes.case.pooling import Pooling, PoolMember
+from rcbayes.case.problem import Problem
 from rcbayes.case.quantities import Remarks
+from rcbayes.case.sources import SCATTER
 from rcbayes.errors import InputError, listing
 from rcbayes.inspections.sharing import MemberReader, Rows, Source, share_out
 from rcbayes.inspections.survey import Survey
@@ -133,12 +136,16 @@ def _member(
             "it is a case file of its own, but the shared tables have readings of it too",
             remedy="Move those readings into its file.",
         )
+    siblings = [m for m in earlier if m.entry.structure == entry.structure and not m.entry.new]
+    dated = (
+        max(map(_dated, siblings), key=lambda s: s.age or 0.0) if entry.new and siblings else None
+    )
     if entry.case:
         own = _from_file(case, pooling, entry, remarks)
     else:
         inspections = [*(case.inspections[number] for number in shared), *entry.inspections]
         _require_readings(entry, inspections)
-        own = _from_entry(case, entry, inspections)
+        own = _from_entry(case, entry, inspections, dated)
     _require_readings(entry, own.inspections)
     if own.analysis.log_likelihood:
         raise InputError(
@@ -146,11 +153,13 @@ def _member(
             where="analysis.log_likelihood",
             remedy="Remove the key.",
         )
-    if entry.new and own.structure.age is None:
-        own = _as_old_as(own, [m for m in earlier if m.entry.structure == entry.structure])
+    if entry.new and own.structure.age is None and dated:
+        own = own.replace(structure=own.structure.model_copy(update={"age": dated.age}))
+    if entry.new and entry.age is None and (own.structure.age is None or dated):
+        same = bool(dated and dated.age and dated.age == own.structure.age)
         remarks.assume(
             f"Today's age of '{entry.name}' is {own.structure.age or 0:.4g} years"
-            f"{', that of its structure' * bool(own.structure.age)}. Set its age if that is wrong."
+            f"{', that of its structure' * same}. Set its age if that is wrong."
         )
 
     sources = [Source(f"inspections[{number + 1}]", shared[number]) for number in shared]
@@ -177,13 +186,26 @@ def _require_readings(entry: PoolMember, inspections: Sequence[Inspection]) -> N
         )
 
 
-def _from_entry(case: Case, entry: PoolMember, inspections: Sequence[Inspection]) -> Case:
-    name = case.structure.name
-    changes = {key: value for key in ("age", "built") if (value := getattr(entry, key)) is not None}
+def _from_entry(
+    case: Case, entry: PoolMember, inspections: Sequence[Inspection], dated: Structure | None
+) -> Case:
+    """A new zone's age and date default to those of `dated`, and any other's to the case's."""
+    name, usual = case.structure.name, dated or case.structure
+    changes: dict[str, Any] = {"age": usual.age, "built": usual.built}
+    own = {key: value for key in changes if (value := getattr(entry, key)) is not None}
+    if len(own) == 1 and None not in changes.values() and changes | own != changes:
+        (given,), (other,) = own, changes.keys() - own
+        raise InputError(
+            f"it has its own {given}, but would keep {other} = {changes[other]} of "
+            f"{'its structure' if dated else '[structure]'}, which goes with another {given}",
+            remedy="Give it both age and built.",
+        )
+    changes |= own
     changes["name"] = name if entry.name == name else f"{name}: {entry.name}"
+    keys = case.structure.model_dump(exclude_unset=True) | changes
     return case.replace(
         pooling=None,
-        structure=Structure(**case.structure.model_dump(exclude_unset=True) | changes),
+        structure=Structure(**{key: value for key, value in keys.items() if value is not None}),
         variables=case.variables | entry.variables,
         inspections=inspections,
     )
@@ -214,21 +236,37 @@ def _from_file(case: Case, pooling: Pooling, entry: PoolMember, remarks: Remarks
         )
     remarks.assume(
         "A member that is a case file keeps all that it states, other than its sampling settings "
-        "and the pooled variables. If it has no limit states, it takes the pooled case's."
+        "and the pooled variables with their correlations. If it has no limit states, it takes "
+        "the pooled case's."
     )
-    return own.replace(
+    own = own.replace(
         variables=own.variables | pooled,
         limit_states=own.limit_states or case.limit_states,
         sampling=case.sampling,
     )
+    return own.replace(correlations=_correlations(case, own, pooled)) if case.correlations else own
 
 
-def _as_old_as(case: Case, siblings: Sequence[MemberCase]) -> Case:
-    """A new zone has the age of the rest of its structure."""
-    ages = [m.case.structure.age or latest_age(m.surveys) for m in siblings]
-    if not any(ages):
-        return case
-    return case.replace(structure=case.structure.model_copy(update={"age": max(ages)}))
+def _correlations(case: Case, own: Case, pooled: Collection[str]) -> list[Correlation]:
+    """A member file's own, and the stock's between the pooled variables that it takes."""
+    stated = {frozenset(given.between): given for given in own.correlations}
+    used = Problem.of(own).quantities
+    for given in case.correlations:
+        names = {name.removesuffix(SCATTER) for name in given.between}
+        if names <= set(pooled) & used.keys():
+            kept = stated.setdefault(frozenset(given.between), given)
+            if (kept.rho, kept.level) != (given.rho, given.level):
+                raise InputError(
+                    f"its file and the pooled case correlate {listing(given.between)} differently",
+                    remedy="They are pooled, so state that correlation in the pooled case alone.",
+                )
+    return list(stated.values())
+
+
+def _dated(member: MemberCase) -> Structure:
+    """Its `[structure]`, with today's age filled in."""
+    structure = member.case.structure
+    return structure.model_copy(update={"age": structure.age or latest_age(member.surveys) or None})
 
 
 def latest_age(surveys: Sequence[Survey]) -> float:
