@@ -12,15 +12,19 @@ from rcbayes.cli import app
 from rcbayes.criticism import importance, pointwise
 from rcbayes.progress import Progress
 from rcbayes.ranking import leaving_out, rank, stacking
-from rcbayes.ranking.rivals import differ_in_ageing, rivals
+from rcbayes.ranking.rivals import alike_but_for_ageing, differ_in_ageing, rivals
 from rcbayes.reliability.mixtures import mix
 from rcbayes.reliability.prediction import tally
 from rcbayes.updating import posterior
 from rcbayes.updating.instruments import EXACT
 
-NARROW = {"name": "<b>narrow", "variables": {"k": {"unit": "mm/year^0.5", **prior(3, 0.5, 0.12)}}}
+NARROW = {
+    "name": "<b>narrow",
+    "rival": True,
+    "variables": {"k": {"unit": "mm/year^0.5", **prior(3, 0.5, 0.12)}},
+}
 THIN = {"name": "thin", "variables": {"cover": {"unit": "mm", "value": 25}}}
-STEEP = {"name": "steep", "variables": {"carbonation_exponent": {"value": 0.95}}}
+STEEP = {"name": "steep", "rival": True, "variables": {"carbonation_exponent": {"value": 0.95}}}
 
 
 def left_out(wall, logs):
@@ -107,7 +111,7 @@ def test_an_unconverged_fit_is_not_ranked(tmp_path):
         models = { initiation = "sqrt-time" }
         sampling = { chains = 2, draws = 20, tune = 30 }
         inspections = [{ kind = "carbonation_depth", file = "d.csv", age = 20 }]
-        alternatives = [{ name = "slow", variables.carbonation_exponent.value = 0.4 }]
+        alternatives = [{ name = "slow", rival = true, variables.carbonation_exponent.value = 0.4 }]
         variables.k = { unit = "mm/year^0.5", prior = { dist = "lognormal", mean = 3, cov = 0.5 } }
         """
     )
@@ -183,6 +187,38 @@ def test_rivals_come_from_laws_or_alternatives_and_one_age_cannot_tell_ageing():
     rcbayes.check(case)  # a case may hold a rival, which only `compare` refuses
     with pytest.raises(rcbayes.InputError, match="rcbayes rank"):
         rcbayes.compare(case)
+
+
+def test_a_design_option_is_no_rival_even_if_the_readings_depend_on_it():
+    mix = {"name": "mix", "variables": {"D": {"unit": "mm2/year", **prior(5, 0.3, 0.2)}}}
+    ageing = {"name": "a", "models": {"initiation": "fick-ageing"}}
+    options = [mix, ageing, ageing | {"name": "b", "rival": False}]
+    assert list(rivals(chloride([20], alternatives=options), [])) == ["fick", "a"]
+    with pytest.raises(rcbayes.InputError, match="Set rival = true"):
+        rivals(chloride([20], alternatives=[THIN | ageing]), [])
+
+
+@pytest.mark.sampler
+def test_compare_passes_over_rivals_and_says_so(wall):
+    depths = wall.depths(np.array([3.0, 3.3, 2.8]), 20)
+    found = rcbayes.compare(wall.case([depths], alternatives=[THIN, STEEP]))
+    assert list(found.table["option"]) == ["Test", "thin"]
+    assert "as rival models: 'steep'" in repr(found)
+
+
+@pytest.mark.parametrize(
+    ("change", "alike"),
+    [
+        ({}, True),
+        ({"C0": {"unit": "% cement", "value": 0.3}}, False),
+        ({"Ccr": {"unit": "% cement", "value": 0.9}}, True),
+        ({"chloride_factor": prior(1, 0.1, 0.3)}, False),
+    ],
+)
+def test_only_ageing_and_what_was_not_read_may_differ_between_models_that_must_tie(change, alike):
+    other = {"name": "a", "models": {"initiation": "fick-ageing"}, "variables": change}
+    pair = rivals(chloride([20], alternatives=[other]), []).values()
+    assert alike_but_for_ageing(*pair) is alike
 
 
 @pytest.mark.parametrize(

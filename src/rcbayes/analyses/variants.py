@@ -30,18 +30,21 @@ def alternatives(base: Problem) -> Iterator[tuple[Alternative, Problem]]:
     """The alternatives that `compare` sets side by side, on the case's own posterior.
 
     One that is wrong is refused at once. One with other laws for the readings is a rival for
-    `rank`, which a case may hold, so it is refused only when its turn comes.
+    `rank`, which a case may hold, so it is refused only when its turn comes. One that is marked
+    as a rival is passed over if there are readings.
     """
     problems = []
     for number, alternative in enumerate(base.case.alternatives, 1):
         with _numbered(number):
             problems.append(Problem.of(changed(base.case, alternative).replace(path=None)))
             _refuse_idle(problems[-1], alternative, base.case.inspections)
-            if base.case.inspections and not alternative.changed_models:
+            if base.case.inspections and not (alternative.changed_models or alternative.rival):
                 _refuse_stale_posterior(base, problems[-1], alternative)
 
     def comparable() -> Iterator[tuple[Alternative, Problem]]:
         for number, pair in enumerate(zip(base.case.alternatives, problems, strict=True), 1):
+            if base.case.inspections and pair[0].rival:
+                continue
             if base.case.inspections:
                 with _numbered(number):
                     _refuse_idle(pair[1], pair[0], ())
@@ -82,7 +85,7 @@ def _refuse_idle(problem: Problem, alternative: Alternative, read: Sequence[Insp
 
 def _refuse_stale_posterior(base: Problem, problem: Problem, alternative: Alternative) -> None:
     """The posterior is sampled once, and holds only under the case's own models and priors."""
-    remedy = "Compare two case files instead, or use 'rcbayes rank': each is then updated."
+    remedy = "Compare two case files instead, or set rival = true and use 'rcbayes rank'."
     read = {role for entry in base.case.inspections for role in KINDS[entry.kind].roles}
     for role in sorted(read):
         if base.chain.law(role).name != problem.chain.law(role).name or (

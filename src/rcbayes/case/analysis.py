@@ -57,6 +57,9 @@ class Alternative(Table):
     name: Annotated[str, Field(min_length=1)]
     variables: dict[str, Variable] = Field(default_factory=dict)
     models: Models = Field(default_factory=Models)
+    rival: Switch | None = None
+    """True for another account of the same structure, which `rank` weighs; false for another
+    design. Left out, it is a rival if it changes a law."""
 
     @field_validator("variables", mode="before")
     @classmethod

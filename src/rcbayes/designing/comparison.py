@@ -14,7 +14,7 @@ from rcbayes.case.analysis import Alternative
 from rcbayes.case.problem import Problem
 from rcbayes.criticism import priors
 from rcbayes.designing.judging import Judgement, at_design_life
-from rcbayes.errors import InputError, Notice
+from rcbayes.errors import InputError, Notice, listing
 from rcbayes.progress import Listener, Progress
 from rcbayes.reliability import predict, prior_draws
 from rcbayes.results import describe, outcome
@@ -52,6 +52,10 @@ def compare(*cases: CaseLike, progress: Listener | None = None) -> Comparison:
         f"All options share their random numbers: seed {settings.seed}, {settings.method} "
         f"sampling{', as in the first case' * (len(studies) > 1)}."
     ]
+    read = [study.case for study in studies if study.case.inspections]
+    if rivals := [f"'{one.name}'" for case in read for one in case.alternatives if one.rival]:
+        message = f"Not compared, as rival models: {listing(rivals)}. 'rcbayes rank' weighs them."
+        warnings.append(Notice("left_out", message))
     entries, rows, curves = [], [], []
     with Progress(progress).phase("predict") as advance:
         for done, option in enumerate(options):
@@ -112,7 +116,7 @@ def _options(studies: list[Study]) -> list[_Option]:
         raise InputError(
             "there is nothing to compare with",
             where=str(studies[0].case.path or "") if studies else "",
-            remedy="Add [[alternatives]] to the case, or name two or more cases.",
+            remedy="Add [[alternatives]] that are not rivals, or name two or more cases.",
         )
     sampling = studies[0].case.sampling
     return [replace(option, problem=_sampled_as(option.problem, sampling)) for option in options]

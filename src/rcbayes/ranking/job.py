@@ -100,8 +100,8 @@ def rank(
         notes.append("The case's alternatives are not ranked, because laws were named.")
     elif options := [f"'{one.name}'" for one in case.alternatives if one.name not in studies]:
         message = (
-            f"Not ranked, as design options that no reading bears on: {listing(options)}. "
-            "'rcbayes compare' sets them side by side."
+            f"Not ranked, as design options: {listing(options)}. 'rcbayes compare' sets them side "
+            "by side. Give rival = true to one that describes the structure that was read."
         )
         warnings.append(Notice("left_out", message))
     content = {

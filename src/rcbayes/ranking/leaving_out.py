@@ -85,7 +85,7 @@ def refit(posterior: Posterior, place: Place) -> tuple[float, float] | None:
     logs = found.log_likelihood[:, 0]
     # The mean of chances that a few draws dominate is itself rough.
     error = math.sqrt(max(np.sum(special.softmax(logs) ** 2) - 1 / len(logs), 0.0))
-    return float(special.logsumexp(logs) - math.log(len(logs))), error
+    return float(special.logsumexp(logs) - math.log(len(logs))), math.hypot(error, found.noise[0])
 
 
 def _thinned(posterior: Posterior) -> tuple[xr.Dataset, State]:

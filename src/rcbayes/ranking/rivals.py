@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from rcbayes.analyses import variants
 from rcbayes.case import Case
 from rcbayes.case.analysis import Alternative
-from rcbayes.case.reuse import is_setting
 from rcbayes.criticism import visits
 from rcbayes.errors import InputError, listing, suggest
-from rcbayes.models import KINDS, LAWS
+from rcbayes.models import LAWS, Fick
 from rcbayes.study import Study, check
+from rcbayes.updating.relevance import measured
 
 STACKED = "stacked"
 """The name under which the mixture stands beside the rivals."""
+_DIMENSIONS = ("cover", "bar_diameter")
 
 
 def rivals(case: Case, laws: Sequence[str]) -> dict[str, Study]:
@@ -33,13 +34,13 @@ def rivals(case: Case, laws: Sequence[str]) -> dict[str, Study]:
             remedy="Add [[inspections]]. 'rcbayes compare' sets designs side by side.",
         )
     base = check(case.replace(alternatives=()))
-    others = _with_laws(base, laws) if laws else [*filter(_is_rival(case), case.alternatives)]
+    others = _with_laws(base, laws) if laws else [*filter(_is_rival, case.alternatives)]
     if not others:
         raise InputError(
             "the case has no rival",
             where=where,
-            remedy="Name another law with --law, or add [[alternatives]] that change a model, or "
-            "a variable that the readings bear on. 'rcbayes compare' is for design options.",
+            remedy="Name another law with --law, or add [[alternatives]] with rival = true. "
+            "'rcbayes compare' is for design options.",
         )
     roles = {role for other in others for role in other.changed_models}
     own = " + ".join(base.problem.chain.law(r).name for r in base.problem.roles if r in roles)
@@ -55,15 +56,17 @@ def rivals(case: Case, laws: Sequence[str]) -> dict[str, Study]:
     return found
 
 
-def _is_rival(case: Case) -> Callable[[Alternative], bool]:
-    """An alternative that changes no law, and nothing that was read, is a design option."""
-
-    def judge(other: Alternative) -> bool:
-        chain = case.models.chain([*case.variables, *other.variables])
-        read = {name for entry in case.inspections for name in KINDS[entry.kind].variables(chain)}
-        return bool(other.changed_models or read & other.variables.keys())
-
-    return judge
+def _is_rival(other: Alternative) -> bool:
+    """A design option must never count as one: it would be stacked into the real forecast."""
+    if other.rival is not None:
+        return other.rival
+    if other.changed_models and (sizes := [n for n in _DIMENSIONS if n in other.variables]):
+        raise InputError(
+            f"it changes a law, as a rival does, and {listing(sizes)}, as a design option does",
+            where=f"alternative '{other.name}'",
+            remedy="Set rival = true if it describes the structure that was read, or else false.",
+        )
+    return bool(other.changed_models)
 
 
 def _with_laws(base: Study, laws: Sequence[str]) -> list[Alternative]:
@@ -116,14 +119,19 @@ def alike_but_for_ageing(one: Study, other: Study) -> bool:
     laws = [
         {role: p.chain.law(role).name for role in p.roles if role != "initiation"} for p in problems
     ]
-    ingress = [p.chain.initiation for p in problems]
-    shared = {*one.case.variables} & {*other.case.variables}
-    spreads = [
-        {
-            name: (given.value, given.varies, given.scatter, given.family)
-            for name, given in p.case.variables.items()
-            if name in shared and not is_setting(name, ingress)
-        }
-        for p in problems
-    ]
-    return laws[0] == laws[1] and spreads[0] == spreads[1]
+    return laws[0] == laws[1] and _spreads(one) == _spreads(other)
+
+
+def _spreads(study: Study) -> dict[str, object]:
+    """What is fixed, by default too, about each variable that was read, apart from ageing."""
+    problem = measured(study.problem, study.evidence)
+    parts, found = problem.chain.initiation.parts, {}
+    ageing = {"reference_age", *(name for part in parts for name in part.ageing)}
+    scales = {part.scale for part in parts if isinstance(part, Fick)}
+    for name, own in problem.quantities.items():
+        if name not in ageing:
+            given = study.case.variables.get(name)
+            stated = given and (given.varies, given.varies and given.unit, given.scatter)
+            shape = stated if own.scatters else None
+            found["D" if name in scales else name] = own.value, shape, own.family
+    return dict(found)
