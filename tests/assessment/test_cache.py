@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -66,6 +67,15 @@ def home(tmp_path, monkeypatch):
 )
 def test_what_shapes_the_posterior_changes_its_key(changes):
     assert key(wall(**changes)) != key(wall())
+
+
+def test_so_do_the_priors_on_instruments_that_a_left_out_fit_keeps():
+    study = rcbayes.check(wall())
+    keys = {
+        identity.digest(identity.parts(relevance.inputs(study.problem, evidence)))
+        for evidence in (study.evidence, replace(study.evidence, parameters=()))
+    }
+    assert len(keys) == 2
 
 
 @pytest.mark.parametrize(

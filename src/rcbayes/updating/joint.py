@@ -11,17 +11,19 @@ import numpy as np
 import pymc as pm
 import xarray as xr
 
+from rcbayes import cache
 from rcbayes.case.problem import Draws
 from rcbayes.case.schema import Sampling
 from rcbayes.physics import ops
 from rcbayes.physics.ops import Array
 from rcbayes.progress import Progress
+from rcbayes.updating import relevance
+from rcbayes.updating.batches import Batch
 from rcbayes.updating.diagnostics import Diagnostics
 from rcbayes.updating.hierarchy import Guide, Hierarchy, Node, Unfolded, guide_of
 from rcbayes.updating.likelihood import Likelihood
 from rcbayes.updating.model import core_values
 from rcbayes.updating.posterior import Posterior, Starts, converge, piloted
-from rcbayes.updating.relevance import as_tree
 from rcbayes.updating.state import State
 
 Take = Callable[[int | None, Array, Array], Array]
@@ -48,19 +50,41 @@ class JointPosterior:
 
 
 def update_jointly(hierarchy: Hierarchy, settings: Sampling, progress: Progress) -> JointPosterior:
-    """Sample the posterior. Look at `diagnostics.faults` before using it."""
-    with progress.phase("compile"):
-        laid = {p.name: Likelihood.plan(p.problem, p.evidence) for p in hierarchy.parts}
-    target = Joint(hierarchy, laid)
-    if hierarchy.pooled or any(likelihood.batches for likelihood in laid.values()):
-        target = piloted(target, settings.seed, progress, draws=80)
-    run = converge(target, settings, progress)
-    members, stats = {}, run.tree["sample_stats"].to_dataset()
-    for name, state in run.state.members.items():
-        likelihood = run.target.likelihoods[name]
-        tree = as_tree(likelihood.problem, likelihood.evidence, state, stats)
-        members[name] = Posterior(tree, state, run.diagnostics, likelihood)
-    return JointPosterior(run.state, run.diagnostics, members)
+    """The posterior, from the cache if it is there. Look at `diagnostics.faults` before use."""
+
+    def sample() -> tuple[JointState, xr.Dataset, Diagnostics, dict[str, tuple[Batch, ...]]]:
+        with progress.phase("compile"):
+            laid = {p.name: Likelihood.plan(p.problem, p.evidence) for p in hierarchy.parts}
+        target = Joint(hierarchy, laid)
+        if hierarchy.pooled or any(likelihood.batches for likelihood in laid.values()):
+            target = piloted(target, settings.seed, progress, draws=80)
+        run = converge(target, settings, progress)
+        batches = {name: own.batches for name, own in run.target.likelihoods.items()}
+        return run.state, run.tree["sample_stats"].to_dataset(), run.diagnostics, batches
+
+    inputs = _inputs(hierarchy, settings)
+    state, stats, diagnostics, batches = cache.remembered(inputs, sample) if inputs else sample()
+    members = {}
+    for part in hierarchy.parts:
+        own, given = state.members[part.name], (part.problem, part.evidence)
+        likelihood = Likelihood(*given, batches[part.name])
+        tree = relevance.as_tree(*given, own, stats)
+        members[part.name] = Posterior(tree, own, diagnostics, likelihood)
+    return JointPosterior(state, diagnostics, members)
+
+
+def _inputs(hierarchy: Hierarchy, settings: Sampling) -> list[Any] | None:
+    """All that the posterior depends on; None if a user's code is in it."""
+    parts = hierarchy.parts
+    own = [relevance.inputs(part.problem, part.evidence) for part in parts]
+    if any(found is None for found in own):
+        return None
+    return [
+        own,
+        [(p.name, p.entry.structure, p.entry.zone, p.entry.new, p.at, p.cores) for p in parts],
+        hierarchy.pooling.model_copy(update={"members": ()}),
+        [getattr(settings, key) for key in relevance.SAMPLER_KEYS],
+    ]
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,7 @@ def inputs(problem: Problem, evidence: Evidence) -> list[Any] | None:
         problem.local_copula,
         problem.prior_copula,
         evidence.surveys,
+        evidence.parameters,  # a fit that leaves a location out keeps those of the whole case
         [getattr(case.sampling, key) for key in SAMPLER_KEYS],
     ]
 
