@@ -87,7 +87,7 @@ def test_a_uniform_prior_that_no_reading_touches_is_seen(wall):
     assert "No reading bears on cover" in said
 
 
-def test_the_analyses_can_be_turned_off_and_skip_a_pooled_posterior(wall):
+def test_the_analyses_can_be_turned_off_and_two_skip_a_pooled_posterior(wall):
     assert (
         "prior_sensitivity"
         not in analysed(wall, 5, analysis={"prior_sensitivity": False})[1].summary
@@ -95,10 +95,10 @@ def test_the_analyses_can_be_turned_off_and_skip_a_pooled_posterior(wall):
     readings = [wall.depths(np.array([3.0, 4.0]), age) for age in (10, 20)]
     draft = drafted(wall.case(readings), wall.draws([1.0], 64))
     draft.pooled = True
-    for module in (checks, prior_sensitivity, visits):
+    for module in (checks, visits):
         module.run(draft, Progress())
-    assert not {"prior_sensitivity", "visits"} & draft.summary.keys()
-    assert sum("pools this structure" in sentence for sentence in draft.assumptions) == 3
+    assert "visits" not in draft.summary
+    assert sum("pools this structure" in sentence for sentence in draft.assumptions) == 2
     draft = drafted(wall.case(readings, analysis={"visits": False}), wall.draws([1.0], 64))
     visits.run(draft, Progress())
     assert "visits" not in draft.summary
@@ -140,3 +140,13 @@ def test_a_prior_that_takes_the_life_across_today_is_decisive(wall):
     said = point(draft.finish({}), "initiation")["Rests on the prior"]
     assert "Whether the limit is already reached turns on k." in said
     assert "design life is met" not in said
+
+
+def test_readings_reach_a_prior_through_its_correlation_with_a_scatter(wall):
+    variables = {"k": builders.prior(3, 0.5), "cover": builders.prior(40, 0.2, 0.1)}
+    link = {"between": ["k_scatter", "cover"], "rho": 0.6}
+    for links, expected in (([], False), ([link], True)):
+        depths = wall.depths(np.array([3.0, 4.0]), 20)
+        study = rcbayes.check(wall.case([depths], variables, correlations=links))
+        found = influence.beliefs(study.problem, study.evidence, prior_draws(study.problem))
+        assert {b.variable: b.read for b in found} == {"k": True, "cover": expected}

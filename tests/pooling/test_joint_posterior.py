@@ -12,6 +12,7 @@ import rcbayes
 from rcbayes import cli
 from rcbayes.pooling import pool
 from rcbayes.progress import Progress
+from rcbayes.updating import joint
 from rcbayes.updating.joint import update_jointly
 
 pytestmark = pytest.mark.sampler
@@ -86,6 +87,51 @@ def test_two_levels_and_a_slope_match_the_closed_form(two_levels):
     assert np.log(list(own.values())) == pytest.approx(alone.ppf([0.05, 0.5, 0.95]), abs=0.03)
 
 
+def test_moving_the_stocks_prior_moves_a_new_member_as_the_closed_form_does(two_levels):
+    table, pooled = two_levels
+    structure, x = np.array([0, 0, 1, 0, 2]), np.array(RATIOS) - 0.5
+    rest = log_sd(0.4) ** 2 * (structure[:, None] == structure) + log_sd(0.2) ** 2 * np.eye(5)
+    lives = []
+    for shift, variance in ((0, 1), (-1, 1), (1, 1), (0, 2), (0, 0.5)):
+        covariance = variance * log_sd(0.6) ** 2 + rest + 9 * np.outer(x, x)
+        mean, sd, _ = conditioned(np.log(3) + x + shift * log_sd(0.6), covariance, logs_of(table))
+        spread = np.sqrt(sd[4] ** 2 + log_sd(0.3) ** 2 + log_sd(0.2) ** 2)
+        lives.append((30 / np.exp(mean[4] + 1.3 * spread)) ** 2)
+    summary = pooled.members["C"].summary
+    found = summary["prior_sensitivity"]["limit_states"]["initiation"]
+    assert found["priors"].keys() == {"k_stock", "k_slope_w_c"}
+    life, effect = summary["limit_states"]["initiation"]["posterior"], found["priors"]["k_stock"]
+    moved = np.array([effect["life_low"], effect["life_high"]]) / life["service_life"]
+    assert moved == pytest.approx(np.array([min(lives), max(lives)]) / lives[0], rel=0.05)
+    assert "k_stock" in pooled.summary["members"]["C"]["limit_states"]["initiation"]["rests_on"]
+    assert "the stock&#39;s median of k" in pooled.members["C"].report()
+
+
+def test_the_posterior_is_kept_until_something_that_it_depends_on_changes(
+    stock, depths, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("RCBAYES_CACHE", str(tmp_path))
+    table, pooling = depths(COUNTS), {"structure_column": "bridge"}
+
+    def hierarchy(table=table, pooling=pooling, **keys):
+        given = stock(table, pooling, **{"sampling": QUICK} | keys)
+        return rcbayes.check(given).hierarchy, given.sampling
+
+    first = update_jointly(*hierarchy(), Progress())
+    monkeypatch.setattr(joint, "piloted", None)  # so that sampling fails
+    again = update_jointly(*hierarchy(structure={"horizon": 90}), Progress())
+    assert np.array_equal(first.state.members["B"].theta["k"], again.state.members["B"].theta["k"])
+    for change in (
+        {"table": table.assign(bridge=table["bridge"].to_numpy()[::-1])},
+        {"pooling": pooling | {"between_structures": {"k": 0.3}}},
+        {"pooling": pooling | {"common_share": 0.2}},
+        {"variables": {"k": prior(3.1, 0.6, 0.3)}},
+        {"sampling": QUICK | {"seed": 2}},
+    ):
+        with pytest.raises(TypeError, match="not callable"):
+            update_jointly(*hierarchy(**change), Progress())
+
+
 def test_saved_results_open_and_replace_an_earlier_run(two_levels, tmp_path):
     pooled = two_levels[1]
     (tmp_path / "members/old").mkdir(parents=True)
@@ -112,8 +158,8 @@ def test_a_learnt_spread_matches_a_grid_at_either_end_of_the_funnel(stock, depth
     table = depths(counts, {name: 3 * rng.lognormal(0, spread) for name in counts})
     pooling = {"structure_column": "bridge", "between_structures": {"k": lognormal(0.3, 1.0)}}
     given = stock(table, pooling, sampling=QUICK)
-    joint = update_jointly(rcbayes.check(given).hierarchy, given.sampling, Progress())
-    assert joint.diagnostics.faults == []
+    found = update_jointly(rcbayes.check(given).hierarchy, given.sampling, Progress())
+    assert found.diagnostics.faults == []
 
     z = np.linspace(-5, 5, 101)
     covs = 0.3 * np.exp(log_sd(1.0) * z)
@@ -123,10 +169,10 @@ def test_a_learnt_spread_matches_a_grid_at_either_end_of_the_funnel(stock, depth
     weights = evidence * stats.norm.pdf(z) / (evidence @ stats.norm.pdf(z))
     centre = weights @ np.log(covs)
     width = np.sqrt(weights @ (np.log(covs) - centre) ** 2)
-    assert_matches(np.log(joint.state.shared["k_between_structures"]), centre, width)
+    assert_matches(np.log(found.state.shared["k_between_structures"]), centre, width)
     mean = weights @ means
     sd = np.sqrt(weights @ (sds**2 + (means - mean) ** 2))
-    for i, state in enumerate(joint.state.members.values()):
+    for i, state in enumerate(found.state.members.values()):
         assert_matches(np.log(state.theta["k"]), mean[i], sd[i])
 
 

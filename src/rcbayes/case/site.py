@@ -24,6 +24,13 @@ class Copula:
         rows = [[self.pairs.get(frozenset((a, b)), a == b) for b in names] for a in names]
         return np.array(rows, dtype=float).reshape(len(names), len(names))
 
+    def linked(self, names: Iterable[str]) -> set[str]:
+        """These names, and all that a chain of correlations ties to them."""
+        found = set(names)
+        for _ in self.pairs:
+            found |= {name for pair in self.pairs if pair & found for name in pair}
+        return found
+
     def conditional(self, name: str, scores: Mapping[str, Array]) -> tuple[Array, float]:
         """The mean and sd of one score, given some of the others."""
         linked = {member for pair in self.pairs for member in pair}

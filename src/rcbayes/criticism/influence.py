@@ -14,7 +14,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from rcbayes.case.problem import Problem
+from rcbayes.case.problem import Draws, Problem
+from rcbayes.case.quantities import Parameter
 from rcbayes.criticism import importance
 from rcbayes.updating.evidence import Evidence
 
@@ -51,12 +52,29 @@ def sensitivity(z: Array, figures: Array) -> Array:
     return importance.power_sensitivity(-z * z / 2, figures)
 
 
-def untouched(problem: Problem, evidence: Evidence) -> set[str]:
-    """The parameters on which no reading bears, not even through a correlation."""
-    read = {name for survey in evidence.surveys for name in survey.kind.variables(problem.chain)}
-    for _ in problem.quantities:
-        read |= {name for pair in problem.prior_copula.pairs if pair & read for name in pair}
-    return {p.name for n, q in problem.quantities.items() if n not in read for p in q.parameters}
+@dataclass(frozen=True)
+class Belief:
+    """A prior to be tested, with its parameter's posterior draws."""
+
+    parameter: Parameter
+    draws: Array
+    variable: str | None
+    """The one that it is about; None for an instrument."""
+    read: bool
+    """Whether any reading bears on it, if only through a correlation."""
+
+
+def beliefs(problem: Problem, evidence: Evidence, draws: Draws) -> list[Belief]:
+    """Those of a structure that stands alone."""
+    owners = {p.name: name for name, own in problem.quantities.items() for p in own.parameters}
+    measured = {
+        name for survey in evidence.surveys for name in survey.kind.variables(problem.chain)
+    }
+    read = problem.prior_copula.linked(name for name in owners if owners[name] in measured)
+    return [
+        *(Belief(p, draws[p.name], owners[p.name], p.name in read) for p in problem.parameters),
+        *(Belief(p, draws[p.name], None, True) for p in evidence.parameters),
+    ]
 
 
 def basis(z: Array, own_sensitivity: float) -> str:

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from rcbayes import assessment
 from rcbayes.case import Case
 from rcbayes.case.problem import Problem
+from rcbayes.case.quantities import Parameter
+from rcbayes.criticism import influence
+from rcbayes.criticism.influence import Belief
 from rcbayes.errors import Notice, listing
 from rcbayes.pooling.priors import marginal_case
 from rcbayes.progress import Progress
-from rcbayes.results import Results
+from rcbayes.results import Results, describe
+from rcbayes.results.draft import Draft
 from rcbayes.study import PooledStudy, Study
-from rcbayes.updating.hierarchy import Part
+from rcbayes.updating.hierarchy import Hierarchy, Part
 from rcbayes.updating.joint import JointPosterior
 
 _OWN_READINGS_ONLY = ("few_readings", "not_informed", "not_identified")
@@ -37,7 +41,8 @@ def results_of(
     draft = assessment.with_posterior(
         Study(problem, part.evidence), posterior, clock, hierarchy.core_factors(part, shared)
     )
-    draft.pooled = True
+    stock = _stock_beliefs(hierarchy, part, joint)
+    draft.pooled, draft.beliefs = True, [*stock, *_own_beliefs(hierarchy, draft)]
     own = [_qualified(notice, study) for notice in draft.warnings]
     draft.warnings[:] = [*own, *warnings]
     draft.assumptions[:0] = [*_standing(study, part), *study.assumptions]
@@ -48,8 +53,40 @@ def results_of(
         "new": part.entry.new,
         "variables": list(hierarchy.pooled),
         "covariates": dict(part.at),
+        "priors": {
+            b.parameter.name: describe.parameter(b.parameter, {b.parameter.name: b.draws})
+            for b in stock
+        },
     }
     return assessment.completed(draft, clock)
+
+
+def _stock_beliefs(hierarchy: Hierarchy, part: Part, joint: JointPosterior) -> list[Belief]:
+    """The stock's medians, spreads and slopes, for the variables that this member has."""
+    about = [(name, own.median) for name, own in hierarchy.pooled.items()]
+    others = [(key[0], one) for key, one in (*hierarchy.spreads.items(), *hierarchy.slopes.items())]
+    read = hierarchy.copula.linked(
+        name for name in hierarchy.pooling.linked if any(p.is_read(name) for p in hierarchy.parts)
+    )
+    found = []
+    for name, parameter in (*about, *others):
+        if isinstance(parameter, Parameter) and name in part.problem.quantities:
+            draws = joint.state.shared[parameter.name]
+            if parameter.name == name:  # the member's own median has that name
+                description = f"stock's median of {name}"
+                parameter = replace(parameter, name=f"{name}_stock", description=description)
+            found.append(Belief(parameter, draws, name, name in read))
+    return found
+
+
+def _own_beliefs(hierarchy: Hierarchy, draft: Draft) -> Iterator[Belief]:
+    study = draft.study
+    for belief in influence.beliefs(study.problem, study.evidence, draft.draws["posterior"]):
+        parameter = belief.parameter
+        if parameter.name not in hierarchy.pooled:
+            common = hierarchy.pooling.common_share and hierarchy.is_common(parameter)
+            by_others = common and any(part.is_read(parameter.name) for part in hierarchy.parts)
+            yield replace(belief, read=belief.read or bool(by_others))
 
 
 def _named(case: Case, study: PooledStudy, part: Part) -> Case:

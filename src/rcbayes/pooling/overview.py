@@ -106,7 +106,7 @@ def _member(study: PooledStudy, part: Part, state: JointState, results: Results)
         }
         node = state.leaves.get((part.name, name))
         medians[name] |= _alone(hierarchy, part, name, node if part.is_read(name) else None, state)
-    states = {}
+    states, tested = {}, summary.get("prior_sensitivity", {}).get("limit_states", {})
     for verdict in verdicts(results):
         found = summary["limit_states"].get(verdict.name, {}).get("posterior", {})
         states[verdict.name] = {
@@ -117,6 +117,7 @@ def _member(study: PooledStudy, part: Part, state: JointState, results: Results)
                 for key in ("service_life", "service_life_q05", "service_life_q95")
             },
             "pf_today": (found.get("today") or {}).get("pf"),
+            "rests_on": tested.get(verdict.name, {}).get("rests_on", []),
         }
     return {
         "structure": part.entry.structure,
@@ -161,12 +162,16 @@ def _folders(members: Mapping[str, Results]) -> dict[str, str]:
 
 
 def tables(summary: Mapping[str, Any], state: JointState) -> dict[str, pd.DataFrame]:
-    lives, medians = [], []
+    lives: list[Entry] = []
+    medians = []
     for member, entry in summary["members"].items():
         who = {"member": member, **{key: entry[key] for key in ("structure", "zone", "new")}}
         about = who | {key: entry[key] for key in ("readings", "age", "conditions")}
         states = entry["limit_states"].items()
-        lives += [about | {"limit_state": name, **found} for name, found in states] or [about]
+        lives += [
+            about | {"limit_state": name, **found, "rests_on": " ".join(found["rests_on"])}
+            for name, found in states
+        ] or [about]
         medians += [
             who | {"variable": name, "unit": found["unit"], "stage": stage, **found[stage]}
             for name, found in entry["medians"].items()

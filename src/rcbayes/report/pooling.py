@@ -108,6 +108,12 @@ def _sentences(summary: Entry) -> list[str]:
         spreads = (_spread(each) for each in summary["spreads"] if each["between"] == level)
         found.append(f"Between {level}, medians differ by a COV of {listing(spreads)}.")
     found += map(_trend, summary["slopes"])
+    if resting := [
+        name
+        for name, member in summary["members"].items()
+        if any(state["rests_on"] for state in member["limit_states"].values())
+    ]:
+        found.append(f"A verdict rests on a prior in {listing(resting)}: each report says which.")
     if doubted := _doubted(summary):
         found.append(f"The checks raised doubts about {listing(doubted)}: read their own reports.")
     return found

@@ -85,8 +85,9 @@ def unit(text: str) -> str:
 
 
 def parameter(summary: Entry, name: str, article: str = "") -> str:
-    """A variable's median by its symbol, and a scatter or an instrument's error in words."""
-    entry = summary["scatter"].get(name) or summary["instruments"].get(name)
+    """A variable's median by its symbol, and any other parameter in words."""
+    stock = summary.get("pooling", {}).get("priors", {})
+    entry = (summary["scatter"] | summary["instruments"] | stock).get(name)
     return f"{article} {entry['description']}".lstrip() if entry else name
 
 

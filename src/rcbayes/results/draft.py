@@ -20,6 +20,7 @@ from rcbayes.results.storage import as_dataset
 from rcbayes.study import Study
 
 if TYPE_CHECKING:
+    from rcbayes.criticism.influence import Belief
     from rcbayes.updating.posterior import Posterior
 
 _PACKAGES = ("rcbayes", "pymc", "pytensor", "nutpie", "arviz", "numpy", "scipy")
@@ -33,6 +34,8 @@ class Draft:
         self.posterior: Posterior | None = None
         self.pooled = False
         """Whether the posterior is one member's part of a joint one, not that of `study` alone."""
+        self.beliefs: Sequence[Belief] = ()
+        """If so, the priors behind it, of which some are the stock's."""
         self.warnings, self.assumptions = study.warnings, study.assumptions
         self.tables: dict[str, pd.DataFrame] = {"readings": describe.readings_table(study.surveys)}
         structure = study.case.structure

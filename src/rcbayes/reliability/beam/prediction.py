@@ -147,6 +147,29 @@ def predict_member(
     return {q.state.name: _curve(q, simulation, estimate, spread) for q in questions}
 
 
+def reweighted_member(
+    problem: Problem, draws: Draws, weights: Vector, *, today: float, beams: int
+) -> dict[str, tuple[Vector, Vector]]:
+    """By limit state, Pf at the design life and the service life, for each row of `weights`.
+
+    A row weighs the draws and adds up to 1. A life is inf beyond the horizon, or without a target.
+    """
+    beam = Beam.of(problem, states := member_states(problem))
+    survived, design_life = whole_years(beam, today), problem.case.structure.design_life
+    with _pool() as pool:
+        simulation = Simulation(beam, draws, survived, pool)
+        periods = by_period(simulation.reweighted(simulation.fit(), weights, beams), survived)
+    found, ages = {}, np.arange(beam.years + 1)
+    for state in states:
+        question, aimless = _Question.of(state, beam, survived), state.target_beta is None
+        own = question.own(periods)
+        found[state.name] = (
+            np.array([np.interp(design_life, ages, pf) for pf in own[0]]),
+            np.array([math.inf if aimless else question.life(pf) for pf in own[question.period]]),
+        )
+    return found
+
+
 def _curve(
     question: _Question, simulation: Simulation, estimate: Estimate, band: Band | None
 ) -> MemberCurve:

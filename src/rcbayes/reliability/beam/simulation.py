@@ -16,7 +16,7 @@ from rcbayes.case.problem import Draws, draw_count
 from rcbayes.reliability.beam.beams import Scores, bars, complete, element_slices, simulate
 from rcbayes.reliability.beam.model import Beam
 from rcbayes.reliability.beam.proposal import Mixture
-from rcbayes.reliability.beam.tally import FLOOR, Tally, failures
+from rcbayes.reliability.beam.tally import FLOOR, Tally, blended, failures
 from rcbayes.reliability.curves import Vector
 
 T = TypeVar("T")
@@ -53,8 +53,8 @@ class Simulation:
         self.batch = 2 ** int(np.clip(math.log2(_CELLS / cells), 2, 9))
         own = {p.name: np.asarray(draws[p.name], dtype=float) for p in beam.problem.parameters}
         self.count = draw_count(own)
-        order = np.argsort(self._severity(own), kind="stable")
-        self.draws = {name: values[order] for name, values in own.items()}
+        self._order = np.argsort(self._severity(own), kind="stable")
+        self.draws = {name: values[self._order] for name, values in own.items()}
         """From the mildest to the most severe."""
 
     def _rng(self, *key: int) -> np.random.Generator:
@@ -172,6 +172,24 @@ class Simulation:
         products = np.sum(by_draw**2, axis=0) - tally.squares[0, ..., age]
         spread = products / np.maximum(tally.failed[..., age], 1e-100) ** 2 - 1 / self.count
         return Estimate(tally, where, np.sqrt(np.maximum(spread, 0.0)) * (self.count > 1))
+
+    def reweighted(self, mixture: Mixture, weights: Vector, beams: int) -> Vector:
+        """Pf under each row of weights on the draws, as [row, kind, behaviour, age].
+
+        All rows see the same beams, so that what differs between them is hardly sampling noise.
+        """
+        factors, batches = weights[:, self._order] * self.count, math.ceil(beams / self.batch)
+
+        def run(index: int) -> tuple[Vector, Vector]:
+            scores = mixture.sample(self.batch, self._rng(_MAIN, index))
+            own = factors[:, self._picks(scores)] * scores.weight
+            pf = simulate(self.beam, self.theta(scores), scores).pf
+            return np.tensordot(own, pf, (1, 2)), own.sum(axis=1).reshape(-1, 1, 1, 1)
+
+        failed, weight = np.zeros(()), np.zeros(())
+        for more, heavier in self._each(run, range(batches)):
+            failed, weight = failed + more, weight + heavier
+        return blended(failed, count=batches * self.batch, weight=weight)
 
     def by_draw(self, mixture: Mixture, ranks: Iterable[int], batches: range) -> list[Tally]:
         """A tally for each of some draws. All see the same beams, so that what differs between

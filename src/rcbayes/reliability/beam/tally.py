@@ -50,14 +50,8 @@ class Tally:
         return Tally(*(getattr(self, f.name) + getattr(other, f.name) for f in fields(self)))
 
     def cumulative(self) -> Vector:
-        """Pf by each age.
-
-        The plain mean of w p is best for small Pf, and its ratio to the mean of w near 1. Odds
-        with the first above and the complement of the second below have the merits of both.
-        """
-        plain, left = self.failed / self.count, 1 - self.failed / self.weight
-        left = np.where(left < 1e-12, 0.0, left)
-        return np.asarray(plain / (plain + left))
+        """Pf by each age."""
+        return blended(self.failed, count=self.count, weight=self.weight)
 
     def errors(self, today: int) -> Vector:
         """The standard errors of `by_period`, to first order."""
@@ -71,6 +65,17 @@ class Tally:
         errors = np.sqrt(np.maximum(variance, 0.0) / count) / _survival(pf, today)
         errors[0, pf == 1] = 0.0
         return np.where(np.isnan(by_period(pf, today)), np.nan, errors)
+
+
+def blended(failed: Vector, *, count: int, weight: float | Vector) -> Vector:
+    """Pf from Σ w p, the number of beams and Σ w.
+
+    The plain mean of w p is best for small Pf, and its ratio to the mean of w near 1. Odds with the
+    first above and the complement of the second below have the merits of both.
+    """
+    plain, left = failed / count, 1 - failed / weight
+    left = np.where(left < 1e-12, 0.0, left)
+    return np.asarray(plain / (plain + left))
 
 
 def _survival(pf: Vector, today: int) -> Vector:
