@@ -114,6 +114,9 @@ def test_costs_are_added_by_currency_and_calendar_year(tmp_path):
     assert "no_currency" in codes(rows["d"])
     assert "1 of 5 structures (d)" in found.warnings[0].message
     assert "Before 2030" in found.report()
+    owed = costs.loc["EUR", "repairs"].loc[:2029].sum()
+    assert found.summary["overdue"]["EUR"] == pytest.approx(owed) and owed >= 1000
+    assert "still to be paid for" in repr(found)
 
 
 def finding(*lives, **changes):
@@ -199,3 +202,17 @@ def test_a_pooled_case_has_a_row_for_each_member_and_none_counts_twice(tmp_path,
     again = assess_portfolio(cases, out)
     assert (list(again.faults), again.table["rank"][0]) == (["quay"], 1)
     assert [path.name for path in (out / "quay").iterdir()] == ["members~"]
+
+
+def test_copied_and_misnamed_cases_are_pointed_out(tmp_path):
+    cases = tmp_path / "cases"
+    for folder in ("school", "school - Copy"):
+        stock.write(cases / folder, name="School")
+    for name in ("pier/case.toml.txt", "quay/quay.toml", "school/old/a.toml", "priors.toml"):
+        (cases / name).parent.mkdir(exist_ok=True)
+        (cases / name).write_text("")
+    said = {w.code: w.message for w in assess_portfolio(cases, tmp_path / "out").warnings}
+    assert ": pier/case.toml.txt and quay/quay.toml." in said["case_skipped"]
+    assert ": school and school - Copy." in said["repeated_case"]
+    with pytest.raises(rcbayes.InputError, match="one case's folder"):
+        rcbayes.load_results(tmp_path / "out")

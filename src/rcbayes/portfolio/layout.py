@@ -19,6 +19,7 @@ RESULT_FILES = re.compile(
 MEMBERS = "members"
 """The folder, among the results of a pooled case, that has one for each member."""
 _OVERVIEW_FILES = re.compile(r"portfolio.*\.(?:html|json|csv)", re.I)
+_CASE_LIKE = re.compile(r"(?!\.|priors\.|calibration\.|pyproject\.).*\.toml(?:\.|$)", re.I)
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def find_cases(cases: Path, out: Path) -> tuple[list[Entry], list[Notice]]:
             where=str(cases),
             remedy="Name the folder that holds the cases, each as NAME/case.toml.",
         )
-    found, repeated = _search(cases)
+    found, repeated, stray = _search(cases)
     if not found:
         raise InputError(
             "there is no case.toml under this folder",
@@ -47,15 +48,29 @@ def find_cases(cases: Path, out: Path) -> tuple[list[Entry], list[Notice]]:
     names = _names([entry.name for entry in found], cases.resolve().name.lstrip(".") or "case")
     entries = [Entry(n, entry.path, entry.fault) for n, entry in zip(names, found, strict=True)]
     _keep_apart(entries, cases, out)
-    message = f"These lead to cases that are listed already, and count once: {listing(repeated)}."
-    return entries, [Notice("repeated_case", message)] if repeated else []
+    notices = []
+    if repeated:
+        message = (
+            f"These lead to cases that are listed already, and count once: {listing(repeated)}."
+        )
+        notices.append(Notice("repeated_case", message))
+    if stray:
+        message = (
+            f"These are not assessed, since only a file named case.toml is: {listing(stray)}. "
+            "Rename any that is a case."
+        )
+        notices.append(Notice("case_skipped", message))
+    return entries, notices
 
 
-def _search(cases: Path) -> tuple[list[Entry], list[str]]:
-    """Links are followed last, so that a case is known by its own folder where it has one."""
+def _search(cases: Path) -> tuple[list[Entry], list[str], list[str]]:
+    """The cases, the links that repeat one, and the files that may be misnamed ones.
+
+    Links are followed last, so that a case is known by its own folder where it has one.
+    """
     found: list[Entry] = []
     seen: dict[Path, str] = {}
-    links, repeated = [cases], []
+    links, repeated, stray = [cases], [], []
 
     def unreadable(error: OSError) -> None:
         folder = Path(error.filename)
@@ -74,7 +89,16 @@ def _search(cases: Path) -> tuple[list[Entry], list[str]]:
             links += [folder / n for n in below if n not in inner]
             if own := [file for file in files if file.lower() == "case.toml"]:
                 found.append(Entry(name, folder / max(own)))
-    return sorted(found, key=lambda entry: entry.name), repeated
+            else:
+                stray += [PurePosixPath(name, file) for file in files if _CASE_LIKE.match(file)]
+    # Within a case's own folder, a file of another name is a member or a variant.
+    homes = {entry.name for entry in found}
+    misnamed = [
+        str(file)
+        for file in sorted(stray)
+        if file.name.lower().startswith("case") or homes.isdisjoint(map(str, file.parents))
+    ]
+    return sorted(found, key=lambda entry: entry.name), repeated, misnamed
 
 
 def _folded(name: str) -> str:

@@ -97,6 +97,11 @@ def overview(
     content = {
         "year": year,
         "counts": dict(Counter(row.status for row in rows)),
+        "overdue": {
+            currency: amount
+            for currency, own in costs[costs["year"] < year].groupby("currency")
+            if (amount := own["repairs"].sum())
+        },
         "structures": [asdict(row) for row in rows],
     }
     listed = Counter(member for name in sound for member in set(members.get(name, ())))

@@ -123,6 +123,13 @@ class _Run:
                 files = (own.path.resolve() for own in parcel.members.values() if own.path)
                 self.members[entry.name] = [names[file] for file in files if file in names]
             advance(count / len(self.entries))
+        counts = Counter(fingerprints.values())
+        if copies := [name for name, own in fingerprints.items() if counts[own] > 1]:
+            message = (
+                f"These cases are exact copies, and each is ranked and costed: {listing(copies)}. "
+                "Remove a copy, or give each structure its own name."
+            )
+            self.notices.append(Notice("repeated_case", message))
         try:
             store.begin()
             removed = store.others([entry.name for entry in self.entries])

@@ -36,7 +36,7 @@ def _periods(costs: pd.DataFrame, year: int) -> list[dict[str, Any]]:
             "–".join(map(str, dict.fromkeys((part[key].min(), part[key].max()))))
             for key in ("year", "structures")
         )
-        when = f"Before {year}" if ahead == -1 else when
+        when = f"Before {year}: owed unless done" if ahead == -1 else when
         found.append({"when": when, "structures": counts, **part[_AMOUNTS].sum()})
     return found
 

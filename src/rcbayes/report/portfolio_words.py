@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from rcbayes.errors import SERIOUS
+from rcbayes.errors import SERIOUS, listing
 from rcbayes.portfolio.rows import ASIDE
 from rcbayes.report import words
+from rcbayes.report.strategy_words import money
 from rcbayes.report.terminal import aligned, warning_line
 from rcbayes.report.words import Entry
 from rcbayes.results.outcome import Outcome
@@ -107,7 +108,13 @@ def headline(summary: Entry) -> list[str]:
         ),
         "Not ranked": len(rows) - len(ranked),
     }
-    return found + [f"{text}: {count}." for text, count in counts.items() if count]
+    found += [f"{text}: {count}." for text, count in counts.items() if count]
+    if sums := [f"{money(amount)} {currency}" for currency, amount in summary["overdue"].items()]:
+        found.append(
+            f"Repairs planned before {summary['year']}, and still to be paid for unless they were "
+            f"made: {listing(sums)}."
+        )
+    return found
 
 
 def as_text(outcome: Outcome) -> str:

@@ -13,6 +13,10 @@ from rcbayes.errors import InputError
 from rcbayes.results.record import FORMAT, Results
 
 _TABLE = "table_"
+_OTHER_JOBS = {
+    "pooling.json": "These are pooled results: name one member's folder, under members.",
+    "portfolio.json": "This is a portfolio: name one case's folder within it.",
+}
 
 
 def as_dataset(table: pd.DataFrame) -> xr.Dataset:
@@ -58,7 +62,9 @@ def load_results(path: str | Path) -> Results:
     path = Path(path)
     path = path / "results.nc" if path.is_dir() else path
     if not path.is_file():
-        raise InputError("no such file", where=str(path), remedy="Run 'rcbayes assess' first.")
+        remedies = (text for file, text in _OTHER_JOBS.items() if (path.parent / file).is_file())
+        remedy = next(remedies, "Run 'rcbayes assess' first.")
+        raise InputError("no such file", where=str(path), remedy=remedy)
     try:
         with xr.open_datatree(path, engine="h5netcdf") as opened:
             tree = opened.load()
