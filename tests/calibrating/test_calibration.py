@@ -202,3 +202,9 @@ def test_a_total_loss_only_bounds_the_ratio():
     ).table
     assert (found["lower"] == found["upper"]).tolist() == [True] * 4 + [False]
     assert found[["lower", "upper"]].iloc[-1].tolist() == pytest.approx([0, 1.2])
+
+
+def test_a_slip_between_kip_and_kilonewtons_and_a_copied_row_are_doubted():
+    assert "suspect_unit" in codes(calibrate(table(4.448 * ratios(20))))
+    assert "suspect_unit" not in codes(calibrate(table(1.6 * ratios(20))))
+    assert "counted_twice" in codes(calibrate(table(ratios(6), test=[*"ABCDEE"])))

@@ -98,6 +98,14 @@ def test_a_case_takes_up_shapes_and_correlations_and_needs_the_file_no_more(prio
     assert not problem.warnings
 
 
+def test_a_from_that_supplies_nothing_is_refused(priors, tmp_path):
+    priors.save(tmp_path / "old")
+    own = "".join(f'{name} = {{ unit = "mm", value = 4 }}\n' for name in ("k", "cover"))
+    (tmp_path / "case.toml").write_text(CASE.format(name="Test") + own + 'from = "old"')
+    with pytest.raises(InputError, match="nothing is taken from old"):
+        rcbayes.load_case(tmp_path)
+
+
 def test_a_family_is_used_only_where_it_fits(priors):
     keys = tomllib.loads(priors.text)["variables"]
     assert (keys["k"]["prior"]["dist"], keys["k"]["scatter"]["dist"]) == ("lognormal", "quantiles")

@@ -140,7 +140,7 @@ def copies(table: pd.DataFrame, remarks: Remarks) -> None:
     named = table[table["test"] != ""]
     if again := list(dict.fromkeys(named["test"][named.duplicated(["test", "series"])])):
         remarks.warn(
-            "series_differ",
+            "counted_twice",
             f"More than one row is named {listing(again)}. Each row counts as a test of its own, "
             "which overstates the evidence if they are of one specimen. Keep one row for each.",
         )

@@ -76,9 +76,9 @@ def calibrate(tests: str | Path | pd.DataFrame, **keys: Any) -> Calibration:
             remedy="Put the keys in the file, or pass the tests as a DataFrame.",
         )
     path = Path(tests, FILE) if Path(tests).is_dir() else Path(tests)
+    if path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods"):
+        return _run(Request(name=path.stem, tests=TestTable(file=Path(path.name))), path.parent)
     try:
-        if path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods"):
-            return _run(Request(name=path.stem, tests=TestTable(file=Path(path.name))), path.parent)
         return _run(load_request(path), path.parent)
     except InputError as error:
         raise error.within(str(path)) from None
@@ -115,7 +115,7 @@ def _run(request: Request, folder: Path) -> Calibration:
         "series": checks.series(table, z, sigma, remarks),
     }
     figures = _figures(request, table, grid)
-    _question(figures, remarks)
+    _question(figures, remarks, capacity=tests.capacity)
     content, fidelity = factor.exported(request, tests, grid, remarks)
     about = {
         "name": request.name,
@@ -163,9 +163,10 @@ def _figures(request: Request, table: pd.DataFrame, grid: Grid) -> dict[str, Any
     }
 
 
-def _question(figures: Mapping[str, Any], remarks: Remarks) -> None:
+def _question(figures: Mapping[str, Any], remarks: Remarks, *, capacity: bool) -> None:
     median, scatter = figures["median"]["q50"], figures["scatter"]
-    if not 0.1 < median < 10:
+    most = 2 if capacity else 10  # laws of damage err far more than those of strength
+    if not 1 / most < median < most:
         remarks.warn(
             "suspect_unit",
             f"The tests are about {median:.3g} times the predictions. Check the units.",

@@ -225,6 +225,12 @@ def take_variables(variables: Any) -> Any:
         names = list(read_priors(shared["from"]).get("variables", ()))
         if not names:
             entry(read_priors(shared["from"]), "variable", file=str(shared["from"]))
+        if all(isinstance(given.get(name), dict) and "from" not in given[name] for name in names):
+            raise InputError(
+                f"nothing is taken from {shared['from']}, since the case gives its own "
+                f"{listing(names)}",
+                remedy="Remove the lines that those priors are to replace, or remove from.",
+            )
         given = dict.fromkeys(names, shared) | given
     for name in given:
         try:
