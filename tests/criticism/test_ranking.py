@@ -70,6 +70,9 @@ def test_rivals_that_the_readings_cannot_tell_apart_share_the_forecast(wall, ran
     assert table.loc["steep", "weight"] == table.loc["the case", "weight"] > 0.3
     assert "rivals_disagree" in builders.codes(ranking)
     assert "cannot tell" in repr(ranking)
+    assert f"that is {state['rivals']['steep']['service_life']:.0f} years, under 'steep'" in repr(
+        ranking
+    )
     mixed = sum(table.loc[n, "weight"] * np.array(c["pf"]) for n, c in state["rivals"].items())
     assert state["stacked"]["pf"] == pytest.approx(mixed, abs=1e-8)
     life = wall.life(*wall.posterior(wall.logs(depths)))

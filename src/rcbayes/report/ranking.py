@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from rcbayes.report import words
 from rcbayes.report.templating import fill
 from rcbayes.report.terminal import UNFIT, aligned, with_warnings
@@ -59,6 +61,16 @@ def _against(entry: Entry) -> str:
     return f"{lead}, which is too little to rank by."
 
 
+def _worst(summary: Entry) -> Iterator[str]:
+    """Each limit state's shortest life, among the models that the readings leave open."""
+    open_ = [entry["name"] for entry in summary["rivals"] if entry["standing"] != "worse"]
+    for name, state in summary["limit_states"].items():
+        lives = {rival: state["rivals"][rival]["service_life"] for rival in open_}
+        if reached := [(life, rival) for rival, life in lives.items() if life is not None]:
+            life, rival = min(reached)
+            yield f"For '{name}' that is {words.years(life)} years, under '{rival}'."
+
+
 def _sentences(summary: Entry) -> list[str]:
     best, *others = summary["rivals"]
     if not summary["converged"]:
@@ -68,15 +80,18 @@ def _sentences(summary: Entry) -> list[str]:
     if close:
         headline = f"The readings cannot tell '{best['name']}' from {' or '.join(close)}."
     found = [headline, *map(_against, others)]
-    if not summary["reliable"]:
-        found.insert(0, "This ranking is unreliable: some locations could not be scored well.")
     if any(entry["ageing_untested"] for entry in others):
         found.append("All readings are of one age, so the scores say nothing about ageing.")
     codes = {warning["code"] for warning in summary["warnings"]}
     if "rivals_disagree" in codes:
-        found.append("Their forecasts differ all the same, so rely on neither alone.")
+        found[1:1] = [
+            "Their forecasts differ all the same, so plan for the worst.",
+            *_worst(summary),
+        ]
     if any(abs(e["weight"] - e["stacking_weight"]) > 0.005 for e in summary["rivals"]):
         found.append("Models that are tied share their weight evenly in the stacked forecast.")
+    if not summary["reliable"]:
+        found.insert(0, "This ranking is unreliable: some locations could not be scored well.")
     return found
 
 
@@ -100,6 +115,7 @@ def render(ranking: Outcome) -> str:
         summary=summary,
         text_columns=2,
         sentences=_sentences(summary),
+        disagree=any(notice.code == "rivals_disagree" for notice in ranking.warnings),
         rows=_rows(summary),
         forecasts=_forecasts(summary),
         curves=figures.rivals(states, structure) if states else None,
