@@ -43,7 +43,7 @@ class Notice:
 SERIOUS = (
     *("poor_fit", "prior_data_conflict", "suspect_unit", "outside_validity"),
     *("background_too_high", "flat_profile", "below_detection", "no_sound_locations"),
-    *("check_ages", "counted_twice", "not_foreseen", "unlike_the_others"),
+    *("check_ages", "counted_twice", "not_foreseen", "unlike_the_others", "average_covariate"),
     *("doubtful_source", "other_model", "other_structure", "prior_split", "readings_reused"),
 )
 """Warnings that cast doubt on a verdict itself, and on any prior that is made from it."""

@@ -11,7 +11,7 @@ from rcbayes.case import Case, densities, fingerprints, load_case
 from rcbayes.case.pooling import refusal
 from rcbayes.case.problem import Problem
 from rcbayes.case.quantities import Remarks
-from rcbayes.criticism import identifiability, questions, readings
+from rcbayes.criticism import copies, identifiability, questions, readings
 from rcbayes.errors import InputError, Notice, listing
 from rcbayes.inspections import read_surveys
 from rcbayes.inspections.members import latest_age, member_place, read_members
@@ -198,6 +198,7 @@ def _check_pooled(case: Case) -> PooledStudy:
             parts.append(stock.part_of(member, own.problem, own.evidence, case.pooling, remarks))
         except InputError as error:
             raise error.within(member_place(case.pooling, member.entry)) from None
+    remarks.warnings += copies.between({name: own.surveys for name, own in members.items()})
     try:
         return PooledStudy(case, members, stock.hierarchy_of(case.pooling, parts, remarks), remarks)
     except InputError as error:

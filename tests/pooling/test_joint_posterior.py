@@ -11,6 +11,7 @@ from scipy import stats
 import rcbayes
 from rcbayes import cli
 from rcbayes.pooling import pool
+from rcbayes.pooling.members import averaged
 from rcbayes.progress import Progress
 from rcbayes.updating import joint
 from rcbayes.updating.joint import update_jointly
@@ -211,6 +212,34 @@ def test_cores_at_their_own_elevations_give_back_the_truth():
         assert np.all(np.abs(logs.mean(axis=1) - np.log(truth)) < 3 * logs.std(axis=1))
         # Cs differs fivefold between the cores, but elevation explains it.
         assert "poor_fit" not in codes(pooled.members[zone])
+
+
+@pytest.mark.parametrize(
+    ("slope", "stated", "doubted"),
+    [
+        ((-0.3, 0.02), {}, True),
+        ((-0.3, 0.02), {"elevation": 3}, False),
+        ((-0.3, 0.3), {}, False),
+        ((-0.01, 0.001), {}, False),
+    ],
+)
+def test_a_verdict_at_the_average_core_is_doubted_if_the_slope_matters(slope, stated, doubted):
+    read = profiles(
+        {"D": np.array([20.0, 25]), "Cs": np.array([3.0, 1]), "C0": 0.0}, 20, [5, 15, 25]
+    )
+    read["data"]["elevation (m)"] = np.repeat([1, 5], 3)
+    elevation = {"unit": "m", "reference": 3, "column": "elevation", "slopes": {"Cs": {"sd": 0.4}}}
+    member = {"zone": "pier", "inspections": [read], "covariates": stated}
+    given = case(
+        {"D": prior(30, 0.8, 0.2), "Cs": prior(2, 0.6, 0.1)},
+        models={"initiation": "fick"},
+        pooling={"members": [member], "covariates": {"elevation": elevation}},
+    )
+    hierarchy = rcbayes.check(given).hierarchy
+    shared = {"Cs_slope_elevation": stats.norm.ppf(np.linspace(0.01, 0.99, 99), *slope)}
+    found = [notice.message for notice in averaged(hierarchy, hierarchy.parts[0], shared)]
+    assert len(found) == doubted
+    assert all("at 1 m, Cs is about 82 % higher" in text for text in found)  # e^0.6
 
 
 CASE = """

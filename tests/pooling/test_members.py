@@ -1,5 +1,7 @@
 """How a pooled case is shared out among its members, and what is refused or doubted."""
 
+import datetime
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -247,3 +249,67 @@ def test_a_rate_is_not_pooled_between_different_exponents(stock, depths):
     slower = B | {"variables": {"carbonation_exponent": {"value": 0.3}}}
     with pytest.raises(InputError, match="their k does not mean the same"):
         rcbayes.check(stock(depths(COUNTS), {"members": [A, slower]}))
+
+
+def test_an_entry_for_a_structure_speaks_for_all_its_zones(stock, depths):
+    thick, thin = ({"cover": {"unit": "mm", "value": value}} for value in (55, 20))
+    members = [
+        {"structure": "a", "built": 1975, "age": 45, "variables": thick},
+        {"structure": "a", "zone": "pier", "variables": thin},
+        {"structure": "a", "zone": "wing", "new": True},
+    ]
+    study = rcbayes.check(stock(depths(COUNTS), COLUMNS | {"members": members}))
+    found = {
+        name: (own.today, own.case.structure.built, own.problem.quantities["cover"].value)
+        for name, own in study.members.items()
+    }
+    assert found == {
+        "a / deck": (45, 1975, 55),
+        "a / pier": (45, 1975, 20),
+        "B / deck": (25, None, None),
+        "a / wing": (45, 1975, 55),
+    }
+
+
+@pytest.mark.parametrize(
+    ("names", "alike"),
+    [
+        (("Birch", "Brich"), True),
+        (("Ash", "Ash."), True),
+        (("Cedar", "Ceder"), True),
+        (("Damson", "Damsonn"), True),
+        (("Span 11", "Span 12"), False),
+        (("Block A", "Block B"), False),
+        (("Span II", "Span III"), False),
+        (("North pier", "South pier"), False),
+        (("Ash", "Oak"), False),
+    ],
+)
+def test_names_that_differ_by_a_slip_are_doubted(stock, depths, names, alike):
+    table = depths({(name, ""): 3 for name in names})
+    pooling = {"structure_column": "bridge"}
+    assert ("similar_names" in codes(rcbayes.check(stock(table, pooling)))) is alike
+    listed = pooling | {"members": [{"structure": name} for name in names]}
+    assert "similar_names" not in codes(rcbayes.check(stock(table, listed)))
+
+
+def test_readings_pasted_under_a_second_member_are_doubted(stock, depths):
+    table = depths({("A", "deck"): 8, ("B", "deck"): 8})
+    assert "counted_twice" not in codes(rcbayes.check(stock(table, COLUMNS)))
+    pasted = pd.concat([table, table[:8].assign(part="pier")], ignore_index=True)
+    assert "counted_twice" in codes(rcbayes.check(stock(pasted, COLUMNS)))
+
+
+def test_a_year_of_building_that_the_readings_contradict_is_doubted(stock, depths):
+    def doubted(table, built, members=()):
+        pooling = {"structure_column": "bridge", "members": members}
+        return "check_ages" in codes(
+            rcbayes.check(stock(table, pooling, structure={"built": built}))
+        )
+
+    table = depths(COUNTS)
+    assert not doubted(table, 1985)
+    assert doubted(table, datetime.date.today().year - 10)  # the readings are at 25 years
+    table["Year built"] = table["bridge"].map({"A": 1985, "B": 1970})
+    assert doubted(table, 1985)
+    assert not doubted(table, 1985, [{"structure": "B", "built": 1970}])

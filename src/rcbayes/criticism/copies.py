@@ -7,7 +7,7 @@ the readings themselves, so they see through another file, order, layout or unit
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -95,6 +95,21 @@ def doubts(surveys: Sequence[Survey]) -> Iterator[Notice]:
                 "counted_twice",
                 f"{len(again)} readings of '{part.survey.name}'{part.when} each stand twice in "
                 f"{part.survey.source}. {harm} Remove any that are copies.",
+            )
+
+
+def between(members: Mapping[str, Sequence[Survey]]) -> Iterator[Notice]:
+    """Readings that stand under two members of a pooled case."""
+    parts = {name: _parts(surveys) for name, surveys in members.items()}
+    owners = {id(part): name for name, own in parts.items() for part in own}
+    for copy in _copies([part for own in parts.values() for part in own]):
+        one, other = owners[id(copy.small)], owners[id(copy.large)]
+        if one != other and copy.telling:
+            yield Notice(
+                "counted_twice",
+                f"{len(copy.values)} of the {len(copy.small.values)} "
+                f"{copy.small.survey.kind.label} of '{one}' stand under '{other}' too. If they "
+                "were pasted there, one of the two is judged by the other's readings.",
             )
 
 

@@ -55,7 +55,7 @@ def _remedy(parameter: Parameter) -> str:
     if parameter.role == "scatter" and _is_default(parameter):
         name = parameter.name.removesuffix("_scatter")
         return (
-            "That prior is the default. Look for outliers, or zones that should be assessed apart; "
+            "That prior is the default. If it is too low, look for outliers or separate zones; "
             f"if the readings are right, give {name} a scatter with a distribution of your own."
         )
     return "Check units and readings, then widen the prior."

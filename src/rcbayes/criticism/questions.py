@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Iterator
 
 from rcbayes.case import Case, densities
@@ -27,6 +28,14 @@ def doubts(case: Case, *, today: float, last_reading: float) -> Iterator[Notice]
             f"Today's age is given as {today:g} years, but readings were taken at "
             f"{last_reading:.3g}. Remaining life counts from {today:g}, so it may look too long. "
             "Correct age under [structure], or leave it out.",
+        )
+    # A bare year may mean its start, and a whole age may have been rounded up.
+    built = int(str(structure.built or 0)[:4])
+    if built and last_reading and built + last_reading > datetime.date.today().year + 2:
+        yield Notice(
+            "check_ages",
+            f"Readings at an age of {last_reading:.3g} years, in a structure built in {built}, "
+            "would be from the future. Correct built, or the ages.",
         )
     if case.limit_states and structure.last_year <= today:
         yield Notice(

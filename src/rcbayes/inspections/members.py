@@ -13,10 +13,9 @@ from rcbayes.case.problem import Problem
 from rcbayes.case.quantities import Remarks
 from rcbayes.case.sources import SCATTER
 from rcbayes.errors import InputError, listing
-from rcbayes.inspections.sharing import MemberReader, Rows, Source, share_out
+from rcbayes.inspections.roster import roster
+from rcbayes.inspections.sharing import MemberReader, Rows, Source
 from rcbayes.inspections.survey import Survey
-
-MOST_MEMBERS = 300
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ def read_members(case: Case, remarks: Remarks) -> list[MemberCase]:
                 where="pooling.variables",
                 remedy="Give it one: it is the belief about the median of the whole stock.",
             )
-    entries, rows = _entries(case, pooling, remarks)
+    entries, rows = roster(case, pooling, remarks)
     owners: dict[Hashable, dict[Hashable, str]] = {}
     members: list[MemberCase] = []
     for entry in sorted(entries, key=lambda entry: entry.new):
@@ -64,6 +63,11 @@ def read_members(case: Case, remarks: Remarks) -> list[MemberCase]:
             where="pooling",
             remedy="Add inspections, or remove [pooling] for a design-stage analysis.",
         )
+    undated = {m.entry.structure for m in members if not (m.entry.built or m.entry.case)}
+    if case.structure.built and len(undated) > 1:
+        remarks.assume(
+            f"Every structure that states no built of its own dates from {case.structure.built}."
+        )
     return members
 
 
@@ -72,51 +76,6 @@ def member_place(pooling: Pooling, entry: PoolMember) -> str:
     default = entry.new and not any(member.new for member in pooling.members)
     hint = " (the default; state your own with new = true)"
     return f"member '{entry.name}'{hint * default}"
-
-
-def _entries(
-    case: Case, pooling: Pooling, remarks: Remarks
-) -> tuple[list[PoolMember], Rows | None]:
-    """The rows are None if one member has all the case's inspections."""
-    entries, rows = list(pooling.members), None
-    read = [entry for entry in entries if not entry.new]
-    if pooling.columns or len(read) > 1 or any(entry.where for entry in read):
-        entries, rows = share_out(case, pooling)
-    elif not read and case.inspections:
-        entries.insert(0, PoolMember(structure=case.structure.name[:200] or "Structure"))
-    if len(entries) > MOST_MEMBERS:
-        raise InputError(
-            f"there are {len(entries):,} members, above the limit of {MOST_MEMBERS}",
-            where="pooling",
-            remedy="Check that the columns name structures and zones, and not locations.",
-        )
-    structures = {entry.structure for entry in entries}
-    if None in structures and len(structures) > 1:
-        lacking = listing(repr(entry.name) for entry in entries if entry.structure is None)
-        raise InputError(
-            f"some members name their structure, but not {lacking}",
-            where="pooling.members",
-            remedy="Give every member a structure, or none if all are zones of one.",
-        )
-    if pooling.variables and entries and not any(entry.new for entry in entries):
-        if case.limit_states or case.form:
-            entries.append(_default_new(pooling, entries))
-        else:
-            remarks.assume("No new member is predicted, since the case has no limit states.")
-    return entries, rows
-
-
-def _default_new(pooling: Pooling, entries: Sequence[PoolMember]) -> PoolMember:
-    several = len({entry.structure for entry in entries}) > 1
-    label = "New structure" if several else "New zone"
-    while any(label.casefold() in entry.name.casefold() for entry in entries):
-        label += "*"
-    return PoolMember(
-        structure=label if several else entries[0].structure,
-        zone=None if several else label,
-        new=True,
-        covariates={name: covariate.reference for name, covariate in pooling.covariates.items()},
-    )
 
 
 def _member(

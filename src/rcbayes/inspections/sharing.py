@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import datetime
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -20,7 +22,7 @@ from rcbayes.inspections.log import Log
 from rcbayes.inspections.numbers import Numbers, plain
 from rcbayes.inspections.read import Reader
 from rcbayes.inspections.records import Records
-from rcbayes.inspections.sheet import Sheet
+from rcbayes.inspections.sheet import Sheet, show
 from rcbayes.inspections.values import is_missing
 
 Rows = dict[str, dict[int, set[int]]]
@@ -30,9 +32,8 @@ Rows = dict[str, dict[int, set[int]]]
 def share_out(case: Case, pooling: Pooling) -> tuple[list[PoolMember], Rows]:
     """The members, with any that only a column names, and the rows of each."""
     members, reader, spellings = list(pooling.members), Reader(case), Spellings()
-    for (
-        member
-    ) in members:  # so that a table's 'pier 3' is the structure that an entry calls 'Pier 3'
+    # So that a table's 'pier 3' is the structure that an entry calls 'Pier 3'.
+    for member in members:
         spellings.name(member.structure or "")
     rows: Rows = {}
     for number, entry in enumerate(case.inspections):
@@ -70,7 +71,8 @@ def _require_one(names: list[str], place: str) -> None:
             "this reading falls in no member",
             where=place,
             remedy="Name its member in the column that structure_column or zone_column gives, "
-            "or widen a member's where, or leave it out with the inspection's own where.",
+            "with fill_down if a name is written only once; or widen a member's where, or leave "
+            "it out with the inspection's own where.",
         )
     if len(names) > 1:
         raise InputError(
@@ -169,6 +171,7 @@ class MemberReader(Reader):
         records = read_table(sheet, entry, log, also)
         log.note(f"Of the {len(_kept_rows(records))} rows in use, {len(rows)} are this member's.")
         records.kept = [at for at in records.kept if records.positions[at][0] in rows]
+        _question_built(records, rows, self.case.structure.built, log)
         return records
 
     def finish(self, number: int, records: Records, table: pd.DataFrame) -> None:
@@ -185,6 +188,23 @@ class MemberReader(Reader):
             cores = dict(zip(rows, table["location"], strict=True))
             _read_covariate(
                 body, entry, name, covariate, cores, self.covariates.setdefault(name, {})
+            )
+
+
+def _question_built(
+    records: Records, rows: set[int], built: datetime.date | int | None, log: Log
+) -> None:
+    """A column of building years is not read, but must not be contradicted in silence."""
+    body, year = records.body, str(built)[:4]
+    if body is None or built is None:
+        return
+    for header in (h for h in body.headers if re.search("built|construct", h.text, re.I)):
+        cells = " ".join(show(body.sheet.get(row, header.column)) for row in rows)
+        if others := sorted(set(re.findall(r"\b(?:1[89]|2[012])\d\d\b", cells)) - {year}):
+            log.warn(
+                "check_ages",
+                f"the column '{header.text}' has {listing(others)}, but is not read, and this "
+                f"member is taken to date from {year}. Give its built under [[pooling.members]].",
             )
 
 

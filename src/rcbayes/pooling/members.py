@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from rcbayes import assessment
 from rcbayes.case import Case
-from rcbayes.case.problem import Problem
+from rcbayes.case.problem import Draws, Problem
 from rcbayes.case.quantities import Parameter
 from rcbayes.criticism import influence
 from rcbayes.criticism.influence import Belief
@@ -21,6 +23,7 @@ from rcbayes.updating.hierarchy import Hierarchy, Part
 from rcbayes.updating.joint import JointPosterior
 
 _OWN_READINGS_ONLY = ("few_readings", "not_informed", "not_identified")
+_NOTABLE_RISE = 0.1
 
 
 def results_of(
@@ -44,7 +47,7 @@ def results_of(
     stock = _stock_beliefs(hierarchy, part, joint)
     draft.pooled, draft.beliefs = True, [*stock, *_own_beliefs(hierarchy, draft)]
     own = [_qualified(notice, study) for notice in draft.warnings]
-    draft.warnings[:] = [*own, *warnings]
+    draft.warnings[:] = [*own, *averaged(hierarchy, part, joint.state.shared), *warnings]
     draft.assumptions[:0] = [*_standing(study, part), *study.assumptions]
     draft.summary["pooling"] = {
         "stock": study.case.structure.name,
@@ -87,6 +90,24 @@ def _own_beliefs(hierarchy: Hierarchy, draft: Draft) -> Iterator[Belief]:
             common = hierarchy.pooling.common_share and hierarchy.is_common(parameter)
             by_others = common and any(part.is_read(parameter.name) for part in hierarchy.parts)
             yield replace(belief, read=belief.read or bool(by_others))
+
+
+def averaged(hierarchy: Hierarchy, part: Part, shared: Draws) -> Iterator[Notice]:
+    """Where results hold at the cores' average of a covariate that clearly matters."""
+    for (variable, name), slope in hierarchy.slopes.items():
+        if name not in part.cores or name in part.entry.covariates:
+            continue
+        covariate, cores = hierarchy.pooling.covariates[name], part.cores[name]
+        low, middle, high = np.quantile(shared[slope.name], [0.05, 0.5, 0.95])
+        shifts = middle * (covariate.term(cores) - covariate.term(part.at[name]))
+        if low * high > 0 and (rise := float(np.expm1(shifts.max()))) > _NOTABLE_RISE:
+            yield Notice(
+                "average_covariate",
+                f"These results hold at {name} {covariate.stated(part.at[name])}, the average of "
+                f"the cores. At its core at {covariate.stated(cores[shifts.argmax()])}, {variable} "
+                f"is about {100 * rise:.0f} % higher. State the {name} that governs, in the "
+                "member's covariates.",
+            )
 
 
 def _named(case: Case, study: PooledStudy, part: Part) -> Case:

@@ -125,6 +125,7 @@ def _member(study: PooledStudy, part: Part, state: JointState, results: Results)
         "new": part.entry.new,
         "readings": sum(survey.count for survey in part.evidence.surveys),
         "age": summary["structure"]["age"],
+        "design_life": summary["structure"]["design_life"],
         "horizon": summary["structure"]["horizon"],
         "covariates": dict(part.at),
         "conditions": hierarchy.conditions(part),

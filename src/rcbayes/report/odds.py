@@ -12,14 +12,14 @@ PERIODS = {
     "yearly": "in any one year",
     "given_survival": "from today on",
 }
-_PERCENT_FROM = 0.00995
+PERCENT_FROM = 0.00995
 
 
 def probability(value: float | None, floor: float) -> str:
     """As 2.1 × 10⁻⁴, or as a percentage from 1 %. Below `floor` it is given as a bound."""
     if value is None:
         return words.MISSING
-    return words.share(value) if value >= _PERCENT_FROM else _in_powers(value, floor)
+    return words.share(value) if value >= PERCENT_FROM else _in_powers(value, floor)
 
 
 def _in_powers(value: float, floor: float) -> str:
@@ -36,7 +36,7 @@ def banded(point: Mapping[str, Any], floor: float) -> str:
         return text
     low, high = (
         words.share(end, max(floor, 1e-5))
-        if point["pf"] >= _PERCENT_FROM
+        if point["pf"] >= PERCENT_FROM
         else _in_powers(end, floor)
         for end in ends
     )

@@ -43,10 +43,15 @@ def _life(state: Entry, horizon: int) -> list[str]:
 
 def _rows(summary: Entry) -> list[list[str]]:
     """The first is the header."""
-    rows = [["Member", "Limit state", "Verdict", "Readings", "Age", "Service life", "90 % range"]]
+    ages = ["Age", "Design life", "Service life", "90 % range"]
+    rows = [["Member", "Limit state", "Verdict", "Readings", *ages]]
     for name, member in summary["members"].items():
         label = _label(name, member) + f", at {member['conditions']}" * bool(member["conditions"])
-        figures = [str(member["readings"]), words.years(member["age"])]
+        figures = [
+            str(member["readings"]),
+            words.years(member["age"]),
+            f"{member['design_life']:g}",
+        ]
         for state, found in member["limit_states"].items():
             verdict = _STATUS[found["status"]] if summary["converged"] else "unfit for use"
             life = _life(found, member["horizon"])

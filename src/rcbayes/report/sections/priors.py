@@ -28,7 +28,7 @@ def _lives(effect: Entry, horizon: int) -> str:
 def _shares(effect: Entry, state: Entry) -> str:
     """Of the surface; or for a whole member, its chance of failure."""
     ends = effect["pf_low"], effect["pf_high"]
-    if "period" in state:
+    if "period" in state and (ends[1] or 0) < odds.PERCENT_FROM:
         return _span(*(odds.probability(end, state["posterior"]["pf_bound"]) for end in ends))
     return _span(*(words.share(end, 1e-6) for end in ends))
 
