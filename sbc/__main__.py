@@ -11,40 +11,27 @@ from sbc import page
 from sbc.running import descriptions, kept, run
 
 ROOT = Path(__file__).parents[1]
-QUICK, DEAR = 300, 200
-DEAR_SURVEYS = (
-    "crack_width",
-    "pit_depth",
-    "section_loss",
-    "revisits",
-    "shared_spots",
-    "mixed",
-    "gamma",
-)
+TRIALS = 400
 
 
 def main() -> int:
     known = list(descriptions())
     parser = argparse.ArgumentParser("python -m sbc", description=__doc__)
     parser.add_argument("names", nargs="*", help=f"some of {', '.join(known)}; by default all")
-    parser.add_argument(
-        "--trials", type=int, help=f"by default {QUICK}, or {DEAR} for slow surveys"
-    )
+    parser.add_argument("--trials", type=int, default=TRIALS, help="for each survey")
     parser.add_argument("--workers", type=int, default=os.cpu_count())
     parser.add_argument("--keep", type=Path, default=ROOT / "out" / "sbc", help="folder for trials")
     parser.add_argument("--resume", action="store_true", help="build on the trials kept there")
     given = parser.parse_args()
     if unknown := set(given.names) - set(known):
         parser.error(f"no survey is named {', '.join(sorted(unknown))}")
-    wanted = {
-        n: given.trials or (DEAR if n in DEAR_SURVEYS else QUICK) for n in given.names or known
-    }
+    wanted = dict.fromkeys(given.names or known, given.trials)
     for name in () if given.resume else wanted:
         (given.keep / f"{name}.jsonl").unlink(missing_ok=True)
     run(wanted, given.keep, given.workers)
     found = {name: kept(given.keep, name)[:count] for name, count in wanted.items()}
     print(page.markdown(found))
-    if list(found) == known and min(wanted.values()) >= page.LEAST_TRIALS:
+    if list(found) == known and given.trials >= page.LEAST_TRIALS:
         page.write(found, ROOT / "docs")
     return int(any(page.misses(name, records) for name, records in found.items()))
 
