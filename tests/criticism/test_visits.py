@@ -3,6 +3,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from builders import PIER, inspection, known, prior, sample
+from safety import beam_cases
 from scipy import stats
 
 import rcbayes
@@ -52,6 +53,30 @@ def test_the_report_is_made_again_from_saved_results(two_visits, tmp_path):
     assert page == (tmp_path / "report.html").read_text("utf-8")
     for words in ("How well each visit foresaw", "What rests on the priors", "Repeats as extreme"):
         assert words in page
+
+
+@pytest.mark.sampler
+def test_the_safety_of_a_member_is_followed_too(wall):
+    k = sample({"k": (8, wall.SCATTER)}, 12)["k"]
+    readings = [wall.depths(k[:6], 5), wall.depths(k[6:], 15, seed=1)]
+    changes = {
+        "variables.k": {"unit": "mm/year^0.5", **prior(wall.MEDIAN, wall.COV, wall.SCATTER)},
+        "inspections": readings,
+        "sampling": {"chains": 2, "tune": 200},
+        "analysis": {"prior_sensitivity": False},
+    }
+    study = rcbayes.check(
+        rcbayes.Case(**beam_cases.real(changes, period="yearly", target_beta=2.3))
+    )
+    results = rcbayes.assess(study.case)
+    exact = beam_cases.predict_member(study.problem, wall.draws(wall.logs(readings[0])), band=False)
+    first = results.summary["visits"]["stages"][1]["limit_states"]["it"]
+    # Each simulation has a COV of 3 %.
+    assert first["design_life"]["pf"] == pytest.approx(exact["it"].pf[30], rel=0.1)
+    assert first["service_life"] == pytest.approx(exact["it"].service_life, rel=0.03)
+    curve = results.tables["visits"].query("readings_up_to == 5").set_index("age")
+    assert curve["pf"][25] == pytest.approx(exact["it"].yearly.pf[25], rel=0.1)
+    assert "<strong>it</strong>: chance of failure by 30 years" in results.report()
 
 
 def foreseen(case, theta, age, cores=()):

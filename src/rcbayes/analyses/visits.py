@@ -15,6 +15,7 @@ from rcbayes.criticism import copies, foresight, visits
 from rcbayes.errors import InputError, Notice, listing
 from rcbayes.progress import Progress
 from rcbayes.reliability import predict
+from rcbayes.reliability.beam import predict_member
 from rcbayes.results import describe
 from rcbayes.updating.evidence import Evidence
 from rcbayes.updating.posterior import Posterior, update
@@ -29,7 +30,7 @@ _KEPT = (
     *("service_life", "service_life_q05", "service_life_q95", "chance_met"),
     *("design_life", "pf_bound"),
 )
-_CURVE = ("age", "pf", "pf_q05", "pf_q95")
+_CURVE = ("pf", "pf_q05", "pf_q95")
 
 Entry = dict[str, Any]
 
@@ -88,9 +89,20 @@ def _fit(draft: Draft, age: float) -> Posterior | None:
     return None
 
 
+def _predictions(study: Study, draws: Draws) -> dict[str, Entry]:
+    """By limit state. A member's survival until today is known, so only the readings differ."""
+    problem, samples = study.problem, min(study.case.sampling.samples, _SAMPLES)
+    curves = {
+        **predict(problem, draws, samples=samples),
+        **predict_member(problem, draws, today=study.today),
+    }
+    design_life = study.case.structure.design_life
+    return {name: describe.curve(c, study.today, design_life) for name, c in curves.items()}
+
+
 def _compare(draft: Draft, fits: dict[float, Posterior], ends: Sequence[float]) -> None:
     study, problem = draft.study, draft.study.problem
-    states = {s.name: draft.summary["limit_states"][s.name] for s in study.case.local_states}
+    states = draft.summary["limit_states"]
     stages: list[Entry] = []
     curves, forecasts = [], []
 
@@ -102,22 +114,20 @@ def _compare(draft: Draft, fits: dict[float, Posterior], ends: Sequence[float]) 
                 "age": age,
                 "readings": sum(survey.count for survey in read),
                 "parameters": {n: f.get("posterior", f["prior"]) for n, f in figures.items()},
-                "limit_states": {n: {key: f[key] for key in _KEPT} for n, f in found.items()},
+                "limit_states": {n: {key: found[n][key] for key in _KEPT} for n in states},
                 "foreseen": [],
             }
         )
-        for name, curve in found.items():
-            head = {"limit_state": name, "readings_up_to": age or 0.0}
-            curves.append(pd.DataFrame(head | {key: curve[key] for key in _CURVE}))
+        for name, entry in states.items():
+            period = entry.get("period", "cumulative")
+            own = found[name] if period == "cumulative" else found[name][period]
+            head = {"limit_state": name, "period": period, "readings_up_to": age or 0.0}
+            curve = {"age": found[name]["age"], **{key: own[key] for key in _CURVE}}
+            curves.append(pd.DataFrame(head | curve))
 
     add(None, None, {name: entry["prior"] for name, entry in states.items()})
-    samples, design_life = (
-        min(study.case.sampling.samples, _SAMPLES),
-        study.case.structure.design_life,
-    )
     for age, fit in fits.items():
-        own = predict(problem, fit.state.theta, samples=samples)
-        add(age, fit.state.theta, {n: describe.curve(c, age, design_life) for n, c in own.items()})
+        add(age, fit.state.theta, _predictions(study, fit.state.theta))
     add(ends[-1], draft.draws["posterior"], {n: entry["posterior"] for n, entry in states.items()})
 
     for (age, fit), later in zip(fits.items(), stages[2:], strict=True):

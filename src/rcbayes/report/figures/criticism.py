@@ -11,10 +11,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rcbayes.report import words
+from rcbayes.report import odds, words
 from rcbayes.report.figures import canvas
 from rcbayes.report.figures.canvas import POSTERIOR, PRIOR, READINGS, TARGET
-from rcbayes.report.figures.reliability import frame
+from rcbayes.report.figures.reliability import frame, log_axis
 from rcbayes.report.words import Entry
 
 _COLOURS = ("#1a7f4b", "#7c3aed", "#be185d", "#a15c07", "#0e7490")
@@ -89,16 +89,25 @@ def stages(curves: pd.DataFrame, states: Entry, structure: Entry) -> Figure:
     by_state = curves.groupby("limit_state", sort=False)
     figure, panels = canvas.panels(len(by_state), min(len(by_state), 2), 2.9)
     for axes, (name, own) in zip(panels, by_state, strict=True):
+        entry, band = states[name], "Latest 90 % band"
+        member = "period" in entry
+        own = own.assign(shown=own["pf"].where(own["pf"] > 0) if member else 100 * own["pf"])
         (_, prior), *earlier, (last, now) = own.groupby("readings_up_to")
-        axes.plot(prior["age"], 100 * prior["pf"], color=PRIOR, ls="--", label="Before inspection")
+        axes.plot(prior["age"], prior["shown"], color=PRIOR, ls="--", label="Before inspection")
         for (age, then), colour in zip(earlier, _COLOURS, strict=False):
-            axes.plot(
-                then["age"], 100 * then["pf"], color=colour, lw=1.2, label=f"At {age:.3g} years"
-            )
-        axes.plot(
-            now["age"], 100 * now["pf"], color=POSTERIOR, lw=2.2, label=f"At {last:.3g} years"
-        )
-        _surface(axes, name, now, states[name]["target_pf"], structure, "Latest 90 % band")
+            label = f"At {age:.3g} years"
+            axes.plot(then["age"], then["shown"], color=colour, lw=1.2, label=label, zorder=3)
+        axes.plot(now["age"], now["shown"], color=POSTERIOR, lw=2.2, label=f"At {last:.3g} years")
+        if member:
+            floor = entry["posterior"]["pf_bound"]
+            ends = now[["pf_q05", "pf_q95"]].clip(floor / 10).where(now["shown"].notna(), axis=0)
+            axes.fill_between(now["age"], *ends.to_numpy().T, **canvas.shade(band))
+            label = f"Pf {odds.PERIODS[entry['period']]}"
+            log_axis(axes, [entry["target_pf"], own["shown"], ends], label, floor)
+            frame(axes, structure, entry["target_pf"])
+            canvas.title(axes, name)
+        else:
+            _surface(axes, name, now, entry["target_pf"], structure, band)
     _legend(figure)
     return figure
 

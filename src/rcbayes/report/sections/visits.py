@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from rcbayes.report import words
+from rcbayes.report import odds, words
 from rcbayes.report.templating import fill
 from rcbayes.report.words import Entry
 from rcbayes.results import Results
@@ -38,6 +38,11 @@ def _foresight(summary: Entry) -> list[str]:
     return found
 
 
+def _failed(found: Entry) -> str:
+    point = found["design_life"]
+    return odds.banded(point, found["pf_bound"]) if point else words.MISSING
+
+
 def html(results: Results) -> str:
     summary, tables = results.summary, results.tables
     if "visits" not in summary:
@@ -60,6 +65,7 @@ def html(results: Results) -> str:
         ),
         life=words.life,
         affected=words.affected,
+        failed=_failed,
     )
 
 
