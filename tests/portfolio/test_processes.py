@@ -261,6 +261,29 @@ def test_a_cluster(tmp_path, dask, monkeypatch):
     assert (out / "plain/summary.json").exists()
 
 
+@posix
+def test_a_scheduler_that_dies_is_named_and_finished_cases_are_kept(tmp_path, dask, monkeypatch):
+    cases, out, submit = tmp_path / "cases", tmp_path / "out", cluster.Cluster.submit
+    stock.write(cases / "first")
+    assess_portfolio(cases, out, workers=1)
+    stock.write(cases / "second")
+
+    def and_die(self, packed):
+        future = submit(self, packed)
+        dask.scheduler.kill()
+        return future
+
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 2)
+    monkeypatch.setattr(cluster.Cluster, "submit", and_die)
+    with pytest.raises(InputError, match="the scheduler no longer answers"):
+        assess_portfolio(cases, out, scheduler=dask.address)
+    rows = json.loads((out / "portfolio.json").read_text("utf-8"))["structures"]
+    assert {row["name"]: row["status"] == "not_assessed" for row in rows} == {
+        "first": False,
+        "second": True,
+    }
+
+
 class Later:
     """A future that is submitted later."""
 
