@@ -8,7 +8,7 @@ import multiprocessing
 import os
 import time
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
@@ -51,12 +51,13 @@ def kept(folder: Path, name: str) -> list[Record]:
     return sorted(records, key=lambda record: record["trial"])
 
 
-def run(chosen: Sequence[str], numbers: range, folder: Path, workers: int) -> None:
+def run(wanted: Mapping[str, range], folder: Path, workers: int) -> None:
     """Run those of each survey's numbered trials that are not kept yet."""
     os.environ[SETTING] = "1"  # the trials fill the cores, so each runs its chains in turn
     folder.mkdir(parents=True, exist_ok=True)
-    done = {(name, record["trial"]) for name in chosen for record in kept(folder, name)}
-    jobs = [(name, number) for number in numbers for name in chosen if (name, number) not in done]
+    done = {(name, record["trial"]) for name in wanted for record in kept(folder, name)}
+    jobs = [(name, number) for name, numbers in wanted.items() for number in numbers]
+    jobs = sorted(set(jobs) - done, key=lambda job: job[::-1])
     with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
         names = {pool.submit(trial, *job): job[0] for job in jobs}
         for count, future in enumerate(as_completed(names), 1):
