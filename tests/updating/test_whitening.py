@@ -1,5 +1,9 @@
 """The change of variables for large models, against normal distributions."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pymc as pm
 import pytest
@@ -28,6 +32,26 @@ def test_a_normal_becomes_a_standard_one():
 def test_a_stuck_chain_or_an_undefined_gradient_gives_none():
     assert Whitening.of(lambda x: (0.0, -x), np.ones((20, 2))) is None
     assert Whitening.of(lambda x: (0.0, x * np.nan), np.eye(2)) is None
+
+
+IN_A_THREAD = """
+import threading
+import numpy as np
+from rcbayes.updating.whitening import Whitening
+
+x = np.random.default_rng(0).standard_normal((20, 200))
+change = Whitening.of(lambda x: (0.0, -x), x)
+threading.stack_size(2**21)
+threading.Thread(
+    target=lambda: print(abs(change.unknowns(change.whitened(x[0])) - x[0]).max())
+).start()
+"""
+
+
+def test_a_starting_point_is_found_on_a_stack_as_small_as_the_samplers():
+    env = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
+    error = subprocess.check_output([sys.executable, "-c", IN_A_THREAD], env=env, text=True)
+    assert float(error) < 1e-10
 
 
 @pytest.mark.sampler

@@ -18,7 +18,7 @@ from nutpie.compiled_pyfunc import from_pyfunc
 from rcbayes.case.schema import Sampling
 from rcbayes.errors import InputError
 from rcbayes.progress import uninterrupted
-from rcbayes.threads import thread_count
+from rcbayes.threads import one_blas_thread, thread_count
 from rcbayes.updating.relevance import SAMPLER_KEYS
 from rcbayes.updating.tape import Tape, UnsupportedOperation, record
 from rcbayes.updating.whitening import Density, Vector, Whitening
@@ -111,10 +111,11 @@ def run(prepared: Prepared, settings: Sampling, advance: Callable[[float], None]
     """The groups `posterior` and `sample_stats`. `advance` is told the share done."""
     compiled, keys = prepared.compiled, {key: getattr(settings, key) for key in SAMPLER_KEYS}
     long = settings.chains * settings.draws >= _WHITENED_FROM_DRAWS
-    if prepared.whitened and long and _LOW_RANK_MOST < compiled.n_dim <= _WHITENED_MOST:
-        scouted = _groups(compiled, keys | _SCOUT, lambda _: None)
-        compiled = prepared.whitened(scouted["posterior"]["x"].to_numpy()[0])
-    groups = _groups(compiled, keys, advance)
+    with one_blas_thread():
+        if prepared.whitened and long and _LOW_RANK_MOST < compiled.n_dim <= _WHITENED_MOST:
+            scouted = _groups(compiled, keys | _SCOUT, lambda _: None)
+            compiled = prepared.whitened(scouted["posterior"]["x"].to_numpy()[0])
+        groups = _groups(compiled, keys, advance)
     return xr.DataTree.from_dict(groups | {"posterior": prepared.named(groups["posterior"])})
 
 

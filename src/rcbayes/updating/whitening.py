@@ -27,6 +27,8 @@ class Whitening:
 
     centre: Vector
     matrix: Vector
+    inverse: Vector
+    """Kept, since OpenBLAS's parallel solver overflows the 2 MB stacks of the sampler's threads."""
 
     @classmethod
     def of(cls, density: Density, draws: Vector) -> Whitening | None:
@@ -41,14 +43,15 @@ class Whitening:
         if not np.isfinite(curvature).all():
             return None
         values, axes = np.linalg.eigh((curvature + curvature.T) / 2)
-        root = (axes / np.sqrt(np.maximum(np.abs(values), _LEAST_CURVATURE))) @ axes.T
-        return cls(draws.mean(axis=0), sd[:, None] * root)
+        roots = np.sqrt(np.maximum(np.abs(values), _LEAST_CURVATURE))
+        matrix, inverse = sd[:, None] * ((axes / roots) @ axes.T), (axes * roots) @ axes.T / sd
+        return cls(draws.mean(axis=0), matrix, inverse)
 
     def unknowns(self, y: Vector) -> Vector:
         return self.centre + self.matrix @ y
 
     def whitened(self, x: Vector) -> Vector:
-        return np.asarray(np.linalg.solve(self.matrix, x - self.centre), dtype=np.float64)
+        return self.inverse @ (x - self.centre)
 
     def density(self, original: Density) -> Density:
         def of_whitened(y: Vector) -> tuple[float, Vector]:
