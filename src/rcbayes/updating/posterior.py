@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Generic, Protocol, Self, TypeVar
 
 import numpy as np
@@ -136,7 +136,9 @@ def _attempt(
     target: T, settings: Sampling, progress: Progress, *, attempt: int, centring: float = 1.0
 ) -> Run[T]:
     phase = "sample" if attempt == 1 else "sample again"
-    state, tree = _sample(target, settings, progress, phase, centring)
+    # A hierarchy's curvature changes with its spreads, so no one linear change suits it.
+    whiten = attempt == 1 and isinstance(target, _Single)
+    state, tree = _sample(target, settings, progress, phase, centring=centring, whiten=whiten)
     with progress.phase("check"):
         error = target.integration_error(state)
         found = diagnose(tree, target.watched(state), integration_error=error, attempts=attempt)
@@ -144,14 +146,21 @@ def _attempt(
 
 
 def _sample(
-    target: Target, settings: Sampling, progress: Progress, phase: str, centring: float = 1.0
+    target: Target,
+    settings: Sampling,
+    progress: Progress,
+    phase: str,
+    *,
+    centring: float = 1.0,
+    whiten: bool = False,
 ) -> tuple[Any, xr.DataTree]:
     from rcbayes.updating import sampler
 
     with progress.phase("compile"):
         prepared = sampler.prepare(*target.build(centring))
     with progress.phase(phase) as advance:
-        tree = sampler.run(prepared, settings, advance)
+        chosen = prepared if whiten else replace(prepared, whitened=None)
+        tree = sampler.run(chosen, settings, advance)
     return target.read(tree, centring)
 
 
